@@ -1,0 +1,3 @@
+from apbridge.cli import main
+
+main()

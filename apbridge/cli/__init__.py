@@ -1,0 +1,41 @@
+"""The command line. Each public module here is one command, exported as `command`.
+
+Modules load on demand, and import what is heavy inside their function, so that `run` starts fast.
+"""
+
+import io
+import pkgutil
+import sys
+from importlib import import_module
+
+import click
+
+from apbridge import __version__
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_")
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, prog_name="apbridge")
+def _apbridge() -> None:
+    """Play gzDoom in an Archipelago multiworld."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe has a legacy code page, and players' names come in every script.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # click would expand wildcards and variables on Windows, in chat and passwords too.
+    _apbridge.main(prog_name="apbridge", windows_expand_args=False)
