@@ -1,0 +1,105 @@
+"""The ways in which players write where a room is."""
+
+import re
+from dataclasses import dataclass, field
+from urllib.parse import parse_qs, unquote
+
+DEFAULT_PORT = 38281
+
+_SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*)://")
+_HOST = re.compile(
+    r"(?:\[(?P<v6>[0-9A-Fa-f:.]+)\]|(?P<name>[\w.-]+))(?::(?P<port>[^/?#]*))?(?P<rest>[/?#].*)?"
+)
+_BARE_V6 = re.compile(r"[0-9A-Fa-f]*:[0-9A-Fa-f:]*:[0-9A-Fa-f.]*")
+_ROOM_ID = re.compile(r"[A-Za-z0-9_-]{1,64}")
+_ROOM_PATH = re.compile(rf"((?:/[\w.~-]+)*/room/{_ROOM_ID.pattern})/?(?:[?#].*)?", re.ASCII)
+_EXAMPLES = "Write it as host, host:port, wss://host:port, or as the link to the room's page."
+
+
+class AddressError(ValueError):
+    """The text is no address. The message never repeats it, since it may hold a password."""
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    host: str
+    port: int | None = DEFAULT_PORT
+    """None where only the room's page knows."""
+    secure: bool | None = None
+    """None where the player did not say, so that both are tried."""
+    page: str | None = None
+    """The web page of a hosted room."""
+    slot: str | None = field(default=None, compare=False)
+    password: str | None = field(default=None, compare=False, repr=False)
+
+    def uri(self, *, secure: bool) -> str:
+        return f"{'wss' if secure else 'ws'}://{self._authority()}"
+
+    def __str__(self) -> str:
+        """Without the password, and fit for `parse_address`."""
+        if self.port is None and self.page:
+            return self.page
+        return self._authority() if self.secure is None else self.uri(secure=self.secure)
+
+    def _authority(self) -> str:
+        return f"{_bracketed(self.host)}:{self.port}"
+
+
+def parse_address(text: str) -> Address:
+    # The room's page offers the address as '/connect host:port', quotes and all.
+    text = text.strip().strip("'\"").removeprefix("/connect ").strip()
+    scheme = ""
+    if match := _SCHEME.match(text):
+        scheme, text = match[1].lower(), text[match.end() :]
+    if scheme not in ("", "ws", "wss", "archipelago", "http", "https"):
+        raise AddressError(f"A room's address cannot start with {scheme}://. {_EXAMPLES}")
+
+    # Room pages do not percent-encode the slot's name, so anything may precede the last @.
+    credentials, _, location = text.rpartition("@")
+    match = _HOST.fullmatch(f"[{location}]" if _BARE_V6.fullmatch(location) else location)
+    if not match or not _is_encodable(host := match["v6"] or match["name"]):
+        raise AddressError(f"The address has no valid host name. {_EXAMPLES}")
+    port, rest = _parse_port(match["port"]), match["rest"] or ""
+
+    if scheme in ("http", "https"):
+        if not (path := _ROOM_PATH.fullmatch(rest)):
+            raise AddressError("A web link must be that of the room's page, which ends in /room/<id>.")
+        site = _bracketed(host) + (f":{port}" if port else "")
+        return Address(host, None, page=f"{scheme}://{site}{path[1]}")
+
+    slot, _, password = map(unquote, credentials.partition(":"))
+    room = parse_qs(rest.partition("?")[2]).get("room", [""])[0]
+    return Address(
+        host,
+        port or DEFAULT_PORT,
+        secure={"ws": False, "wss": True}.get(scheme),
+        page=room_page(host, room) if _ROOM_ID.fullmatch(room) else None,
+        slot=slot or None,
+        # Room pages write "None" whether or not the room has a password.
+        password=None if password in ("", "None") else password,
+    )
+
+
+def room_page(host: str, room_id: str) -> str:
+    """A hosted room's page, on the assumption that the site is on the game's host."""
+    return f"https://{_bracketed(host)}/room/{room_id}"
+
+
+def _parse_port(text: str | None) -> int | None:
+    if text is None:
+        return None
+    if not (text.isascii() and text.isdecimal() and len(text) <= 5 and 0 < int(text) < 65536):
+        raise AddressError(f"The port must be a number from 1 to 65535. {_EXAMPLES}")
+    return int(text)
+
+
+def _bracketed(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def _is_encodable(host: str) -> bool:
+    try:
+        host.encode("idna")
+    except UnicodeError:
+        return False
+    return True

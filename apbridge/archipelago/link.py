@@ -1,0 +1,137 @@
+"""Keeping a connection to one room open: dial, relay, wait, dial again."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from random import random
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from websockets.asyncio.client import ClientConnection
+from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
+
+from apbridge.archipelago import requests, retry
+from apbridge.archipelago.address import Address
+from apbridge.archipelago.dial import MAX_FRAME_BYTES, Dialler, Unreachable
+from apbridge.archipelago.packets import Packet, parse_frame
+
+if TYPE_CHECKING:
+    from apbridge.archipelago.hosted import HostedRoom
+
+MAX_UNSENT_REQUESTS = 100_000
+_STABLE_AFTER = 10.0
+"""A connection that ends sooner is one more failure, so a room that keeps closing is not hammered."""
+
+
+@dataclass(frozen=True, slots=True)
+class Opened:
+    address: Address
+
+
+@dataclass(frozen=True, slots=True)
+class Received:
+    packets: list[Packet]
+
+
+@dataclass(frozen=True, slots=True)
+class Closed:
+    """A connection has ended, or could not be made."""
+
+    address: Address
+    reason: str
+
+
+LinkEvent = Opened | Received | Closed
+
+
+class Link:
+    def __init__(self, addresses: Sequence[Address], report: Callable[[LinkEvent], Awaitable[None]]) -> None:
+        """Each round tries all `addresses` in order. Nothing more is read until `report` returns."""
+        self.may_wake = False
+        """Whether a hosted room is worth waking."""
+        self._addresses = addresses
+        self._report = report
+        self._dialler = Dialler()
+        self._hosted: dict[Address, HostedRoom] = {}
+        self._outgoing: asyncio.Queue[requests.Request | None] | None = None
+        self._refused = False
+
+    def send(self, request: requests.Request) -> None:
+        """Send on the present connection, or not at all."""
+        if self._outgoing is not None and self._outgoing.qsize() < MAX_UNSENT_REQUESTS:
+            self._outgoing.put_nowait(request)
+
+    def drop(self, *, refused: bool) -> None:
+        """End the present connection, and carry on trying."""
+        self._refused |= refused
+        if self._outgoing is not None:
+            self._outgoing.put_nowait(None)
+
+    async def run(self) -> None:
+        failures, outage_began = 0, monotonic()
+        while True:
+            began, self._refused = monotonic(), False
+            for address in self._addresses:
+                if await self._visit(address) >= _STABLE_AFTER:
+                    failures, outage_began, began = 0, monotonic(), monotonic()
+                    break
+            failures += 1
+            if self._refused:
+                delay = retry.delay_after_refusal(random())
+            else:
+                delay = retry.delay_after_failure(failures, began - outage_began, random())
+            await asyncio.sleep(max(began + delay - monotonic(), 0.1))
+
+    async def _visit(self, address: Address) -> float:
+        """Connect, and relay until the connection ends. Return how long it lasted."""
+        try:
+            connection = await self._dialler.open(await self._locate(address))
+        except Unreachable as error:
+            await self._report(Closed(address, str(error)))
+            return 0.0
+        opened = monotonic()
+        self._outgoing = asyncio.Queue()
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                writer = tasks.create_task(_write(connection, self._outgoing))
+                await self._report(Opened(address))
+                reason = await self._read(connection)
+                writer.cancel()
+        finally:
+            self._outgoing = None
+            await connection.close()
+        await self._report(Closed(address, reason))
+        return monotonic() - opened
+
+    async def _locate(self, address: Address) -> Address:
+        if address.port is not None:
+            return address
+        from apbridge.archipelago.hosted import HostedRoom  # urllib is large, and rarely needed
+
+        return await self._hosted.setdefault(address, HostedRoom(address)).locate(wake=self.may_wake)
+
+    async def _read(self, connection: ClientConnection) -> str:
+        try:
+            while True:
+                await self._report(Received(parse_frame(await connection.recv(decode=False))))
+        except ConnectionClosed as closed:
+            return _explain(closed)
+
+
+async def _write(connection: ClientConnection, outgoing: asyncio.Queue[requests.Request | None]) -> None:
+    with suppress(ConnectionClosed):
+        while request := await outgoing.get():
+            await connection.send(requests.encode(request))
+        await connection.close()
+
+
+def _explain(closed: ConnectionClosed) -> str:
+    if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG and not closed.rcvd_then_sent:
+        return f"it sent a message over the limit of {MAX_FRAME_BYTES // 2**20} MiB"
+    if closed.sent and closed.sent.code == CloseCode.INTERNAL_ERROR and not closed.rcvd_then_sent:
+        return "it stopped answering pings"
+    if closed.rcvd and closed.rcvd.code == CloseCode.GOING_AWAY:
+        return "it has shut down or gone to sleep"
+    return "it closed the connection" if closed.rcvd else "the connection was cut"
