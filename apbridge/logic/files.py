@@ -133,13 +133,25 @@ def parse_record(text: str, source: str = "", line: int = 0) -> Record | LogicEr
     name = f"AP-{kind[:30]}"
     if not text.endswith("}"):
         return LogicError(f"{name} has no end: its last line must end with }}", source, line)
+    start = len("AP- ") + len(kind)
+    if text[start - 1 : start] != " ":
+        return LogicError(f"{name} must be followed by a space", source, line)
     try:
-        fields = orjson.loads(text[3 + len(kind) :])
-    except orjson.JSONDecodeError as error:
-        column = error.colno + (3 + len(kind) if error.lineno == 1 else 0)
-        problem = f"{name} is not valid JSON: {error.msg}, at column {column}"
+        return Record(kind, _load_json(text[start:]), line, source)
+    except json.JSONDecodeError as error:
+        column = error.colno + (start if error.lineno == 1 else 0)
+        problem = f"{name} is not valid JSON: {error.msg.removesuffix(' at')} at column {column}"
         return LogicError(problem, source, line + error.lineno - 1)
-    return Record(kind, fields, line, source)
+    except (RecursionError, ValueError):
+        return LogicError(f"{name} is nested too deeply, or holds too long a number", source, line)
+
+
+def _load_json(text: str) -> Any:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        # The apworld's parser has the last word, and it accepts a little more.
+        return json.loads(text)
 
 
 def format_record(record: Record) -> str:

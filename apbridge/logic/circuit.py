@@ -1,0 +1,69 @@
+"""Conditions on an inventory, shared between all who ask for them and evaluated in one pass.
+
+A condition's value is NO, OUT_OF_LOGIC or IN_LOGIC. With those in that order, "all of" is the least value
+and "any of" the greatest, so one pass gives both answers.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+NO, OUT_OF_LOGIC, IN_LOGIC = range(3)
+NEVER, _ONLY_OUT_OF_LOGIC, ALWAYS = range(3)
+"""The first conditions of every circuit are its constants."""
+
+Condition = int
+
+
+class _Has(NamedTuple):
+    item: int
+    copies: int
+
+
+class _AtLeast(NamedTuple):
+    needed: int
+    parts: tuple[Condition, ...]
+
+
+class Circuit:
+    def __init__(self) -> None:
+        self._gates: dict[_Has | _AtLeast, Condition] = {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Circuit) and self._gates == other._gates
+
+    def has(self, item: int, copies: int = 1) -> Condition:
+        return self._add(_Has(item, copies))
+
+    def all_of(self, parts: Iterable[Condition]) -> Condition:
+        distinct = set(parts)
+        return self.at_least(len(distinct), distinct)
+
+    def any_of(self, parts: Iterable[Condition]) -> Condition:
+        return self.at_least(1, set(parts))
+
+    def at_least(self, needed: int, parts: Iterable[Condition]) -> Condition:
+        given = sorted(parts)
+        needed -= given.count(ALWAYS)
+        open_parts = tuple(part for part in given if part not in (ALWAYS, NEVER))
+        if needed <= 0:
+            return ALWAYS
+        if needed > len(open_parts):
+            return NEVER
+        return open_parts[0] if len(open_parts) == 1 else self._add(_AtLeast(needed, open_parts))
+
+    def for_balance(self, condition: Condition) -> Condition:
+        """Where this is not met, a place can still be reached, but out of logic."""
+        return self.any_of([condition, _ONLY_OUT_OF_LOGIC])
+
+    def evaluate(self, totals: Mapping[int, int]) -> list[int]:
+        """The value of every condition."""
+        values = [NO, OUT_OF_LOGIC, IN_LOGIC]
+        for gate in self._gates:
+            if isinstance(gate, _Has):
+                values.append(IN_LOGIC if totals.get(gate.item, 0) >= gate.copies else NO)
+            else:
+                values.append(sorted([values[part] for part in gate.parts])[-gate.needed])
+        return values
+
+    def _add(self, gate: _Has | _AtLeast) -> Condition:
+        return self._gates.setdefault(gate, len(self._gates) + ALWAYS + 1)
