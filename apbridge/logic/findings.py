@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from apbridge.logic.files import LogicError
+
 
 class Origin(Protocol):
     @property
@@ -52,6 +54,10 @@ class Findings:
     @property
     def warnings(self) -> list[Finding]:
         return [finding for finding in self._found if finding.severity == "warning"]
+
+    def raise_first_error(self) -> None:
+        for error in self.errors:
+            raise LogicError(error.message, error.source, error.line)
 
     def by_line(self) -> list[Finding]:
         return sorted(self._found, key=lambda finding: (finding.source, finding.line))

@@ -146,6 +146,12 @@ def _has_shape(record: Record, fields: dict[str, Any], shape: _Shape, findings: 
     return usable
 
 
+def tunes_anything(check: Record) -> bool:
+    """The apworld does not even look at the position of an AP-CHECK that does not."""
+    get = check.fields.get
+    return get("keys") is not None or get("region") is not None or get("unreachable") is not None
+
+
 def skills_of(record: Record) -> int:
     """The bit mask of the skills on which an item or secret is there."""
     if "skill" in record.fields:

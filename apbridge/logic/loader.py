@@ -15,7 +15,7 @@ from apbridge.logic.formats import Format, Position
 from apbridge.logic.model import Item, Key, Location, Map, Wad, prerequisites
 from apbridge.logic.reading import Records
 
-_NOT_IN_TUNING = {
+NOT_IN_TUNING = {
     "MAP": "this belongs in a logic file, not a tuning file",
     "ITEM": "this belongs in a logic file, not a tuning file",
     "SECRET": "this belongs in a logic file, not a tuning file",
@@ -64,8 +64,8 @@ class _Loader:
         else:
             self._tell_locations_apart()
         for record in records.tuning:
-            if record.kind in _NOT_IN_TUNING:
-                self._findings.error(record, _NOT_IN_TUNING[record.kind])
+            if record.kind in NOT_IN_TUNING:
+                self._findings.error(record, NOT_IN_TUNING[record.kind])
             else:
                 self._read(record)
         self._apply_region_flags()
@@ -185,10 +185,9 @@ class _Loader:
             map.ways.setdefault(prerequisites(keys), record)
 
     def _read_check(self, record: Record) -> None:
-        fields = record.fields
-        region = fields.get("region")
-        if fields.get("keys") is None and region is None and fields.get("unreachable") is None:
+        if not formats.tunes_anything(record):
             return
+        region = record.fields.get("region")
         if (position := formats.position_of(record, self._format, self._findings)) is None:
             return
         if position not in self._at:

@@ -59,7 +59,11 @@ def _is_wide(data: bytes) -> bool:
     return data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:4]
 
 
-def read_file(file: File, findings: Findings, *, packed: bool = False) -> list[Record]:
+def read_file(
+    file: File, findings: Findings, *, packed: bool = False, droppable: frozenset[str] = frozenset()
+) -> list[Record]:
+    """A damaged record of a `droppable` kind is left out in silence."""
+
     def badly_saved(line: int, problem: str) -> None:
         if packed:
             findings.error(At(file.label, line), f"{problem}. Pack it again with `apbridge logic pack`")
@@ -109,6 +113,6 @@ def read_file(file: File, findings: Findings, *, packed: bool = False) -> list[R
         entry = files.parse_record(record, file.label, line)
         if isinstance(entry, Record):
             records.append(entry)
-        else:
+        elif files.kind_of(record) not in droppable:
             findings.error(entry, entry.problem)
     return records

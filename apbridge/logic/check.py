@@ -1,0 +1,154 @@
+"""Everything that the apworld would fail on, from loading the files to generating a game with any options."""
+
+from dataclasses import dataclass
+
+from apbridge.logic import formats, loader
+from apbridge.logic.findings import At, Findings, place
+from apbridge.logic.formats import Format
+from apbridge.logic.model import Location, Map, Wad
+from apbridge.logic.options import Combat, Options
+from apbridge.logic.reading import Records, read_source
+from apbridge.logic.rules import Rules
+from apbridge.logic.sources import Source
+
+_HARD = 0x08
+_STARTING_LOCATIONS_PER_MAP = 4
+_SKIPPED_KINDS = frozenset(
+    {"SCAN-DONE", "NOTE", "VISITED", "WEAPONS", "XON", "XOFF", "ACK", "CHAT", "STATUS", "DEATH"}
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Checked:
+    wad: Wad
+    findings: Findings
+
+
+def check(source: Source, format: Format | None = None) -> Checked:
+    """With no format, that of the apworld's release, or else the oldest that could hold the records."""
+    findings = Findings()
+    records = read_source(source, findings)
+    format = (
+        format
+        or formats.format_of_version(source.version())
+        or formats.format_of_records(records.logic + records.tuning)
+    )
+    for record in records.logic + records.tuning:
+        if record.kind not in formats.LOADED_KINDS and record.kind not in _SKIPPED_KINDS:
+            findings.warn(record, f"the apworld does not know AP-{record.kind[:30]}, and skips it")
+    if not source.logic:
+        _check_tuning_alone(source, records, format, findings)
+        return Checked(Wad(format), findings)
+    wad = loader.load(records, format, findings)
+    if not wad.maps:
+        findings.error(At(source.logic[0].label), "there is no usable AP-MAP, so there is nothing to play")
+        return Checked(wad, findings)
+    _check_scans(records, findings)
+    _check_start(wad, findings)
+    _check_items(wad, findings)
+    _check_names(wad, findings)
+    _check_rules(wad, findings)
+    return Checked(wad, findings)
+
+
+def _check_tuning_alone(source: Source, records: Records, format: Format, findings: Findings) -> None:
+    findings.warn(At(source.label), "without the logic file, only the form of each record is checked")
+    for record in records.tuning:
+        if record.kind in loader.NOT_IN_TUNING:
+            findings.error(record, loader.NOT_IN_TUNING[record.kind])
+        elif record.kind in formats.LOADED_KINDS:
+            usable = formats.is_usable(record, format, findings)
+            if usable and record.kind == "CHECK" and formats.tunes_anything(record):
+                formats.position_of(record, format, findings)
+
+
+def _check_scans(records: Records, findings: Findings) -> None:
+    marks = [record for record in records.logic if record.kind in ("SCAN", "SCAN-DONE")]
+    if marks and marks[-1].kind == "SCAN":
+        findings.warn(marks[-1], "this scan has no AP-SCAN-DONE, so the file may have been cut short")
+
+
+def _check_start(wad: Wad, findings: Findings) -> None:
+    """The apworld works out the options' defaults as it is imported."""
+    first = next(iter(wad.maps.values())).record
+    if wad.has_hubs:
+        if not any(location.is_exit for location in wad.locations()):
+            findings.warn(first, "no map is among the hub_logic_exits, so the game has no goal")
+        return
+    starting = sum(map.rank == 0 for map in wad.maps.values())
+    if not starting:
+        findings.error(first, 'no map has "rank": 0, so the game has nowhere to start')
+    elif wad.format is Format.STABLE:
+        maps = sorted(wad.maps.values(), key=lambda map: (map.rank != 0, map.rank, map.name))
+        total = 0
+        for count, map in enumerate(maps, 1):
+            total += sum(_is_a_check_by_default(location) for location in map.locations)
+            if count >= starting and total >= _STARTING_LOCATIONS_PER_MAP * count:
+                return
+        findings.error(
+            first,
+            f"{wad.format.reader} needs its first maps to average {_STARTING_LOCATIONS_PER_MAP} keys, "
+            f"weapons or big items on Ultra-Violence, outside secrets. All the maps together have {total}",
+        )
+
+
+def _is_a_check_by_default(location: Location) -> bool:
+    categories = location.categories
+    if location.tuning.unreachable or not location.skills & _HARD or categories & {"ap_flag", "secret"}:
+        return False
+    is_major = categories & {"ap_progression", "ap_useful", "big"}
+    return bool(is_major) or not categories & {"medium", "small", "tool"}
+
+
+def _check_items(wad: Wad, findings: Findings) -> None:
+    for item in wad.items.values():
+        for category in sorted(item.categories & {"ap_skip_balancing", "ap_deprioritized"}):
+            if "ap_progression" not in item.categories:
+                findings.error(item.record, f"the category {category} needs ap_progression too")
+    for map in wad.maps.values():
+        for location in map.locations:
+            here = location.item
+            if here and "key" in here.categories and all(key.typename != here.typename for key in map.keys):
+                findings.warn(location.record, f'"{here.name}" has no AP-KEY, so no player will ever get it')
+        _check_quoting(map, findings)
+
+
+def _check_quoting(map: Map, findings: Findings) -> None:
+    """The apworld pastes these into the game's patch as they are."""
+    if not (map.name.isascii() and map.name.isidentifier()):
+        findings.warn(map.record, f"the engine will reject the patch: {map.name} is not a name in ZScript")
+    texts = [(map.record, map.record.fields["info"]["title"]), *((key.record, key.name) for key in map.keys)]
+    for record, text in texts:
+        if '"' in str(text):
+            findings.warn(record, f"the engine will reject the patch because of the quote in {text}")
+
+
+def _check_names(wad: Wad, findings: Findings) -> None:
+    named: dict[int, list[Location]] = {}
+    for location in wad.locations():
+        if location.tuning.unreachable:
+            continue
+        for other in named.setdefault(location.id, []):
+            if other.skills & location.skills & formats.ALL_SKILLS:
+                problem = f'"{location.name}" is also the name of the location at {place(other.record)}'
+                findings.error(location.record, f'{problem}. Give this one another "name"')
+                break
+        named[location.id].append(location)
+
+
+def _check_rules(wad: Wad, findings: Findings) -> None:
+    """With the options under which most prerequisites apply."""
+    possible = [location for location in wad.locations() if not location.tuning.unreachable]
+    rules = Rules(wad, Options(wad.format, combat_logic_mode=Combat.PER_EPISODE), possible, findings)
+    for map in wad.maps.values():
+        rules.map(map)
+    for (name, region), ways in wad.regions.items():
+        record = next(iter(ways.values()))
+        if name in wad.maps:
+            rules.region(wad.maps[name], region, record)
+        else:
+            findings.warn(record, f"there is no map {name}, so the apworld ignores this AP-REGION")
+    for location in possible:
+        rules.location(location)
+    for guess in rules.guesses.warnings:
+        findings.warn(guess, f"{guess.message}, and the apworld picks one by chance")
