@@ -13,6 +13,7 @@ MAX_TEXT_BYTES = 1000
 MAX_FIELD_BYTES = 300
 
 Colour = Literal["BLACK", "RED", "GREEN", "TAN", "BLUE", "PURPLE", "CYAN", "WHITE", "VIOLET"]
+Reach = Literal["IL", "OOL"]
 Coloured = tuple[tuple[str, Colour | None], ...]
 
 _SEPARATOR = "\x1f"
@@ -44,7 +45,7 @@ class Checked:
 @dataclass(frozen=True, slots=True)
 class Track:
     location: int
-    reach: Literal["IL", "OOL"]
+    reach: Reach
 
 
 @dataclass(frozen=True, slots=True)

@@ -52,13 +52,14 @@ class Tail:
         # An open file is read to its end first, even if another has taken its name.
         if self._file and (change := self._read_from(self._file)):
             return change
-        self.close()
         try:
-            self._file = FileIO(self.path)
+            file = FileIO(self.path)
         except FileNotFoundError:
-            return None
+            return None  # the engine may still be writing to the one that is open
+        self.close()
+        self._file = file
         try:
-            return self._read_from(self._file)
+            return self._read_from(file)
         finally:
             if sys.platform == "win32":
                 self.close()  # an open file could not be deleted or renamed

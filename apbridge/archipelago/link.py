@@ -51,7 +51,7 @@ class Link:
         """Each round tries all `addresses` in order. Nothing more is read until `report` returns."""
         self.may_wake = False
         """Whether a hosted room is worth waking."""
-        self._addresses = addresses
+        self.addresses = addresses
         self._report = report
         self._dialler = Dialler()
         self._hosted: dict[Address, HostedRoom] = {}
@@ -73,7 +73,7 @@ class Link:
         failures, outage_began = 0, monotonic()
         while True:
             began, self._refused = monotonic(), False
-            for address in self._addresses:
+            for address in self.addresses:
                 if await self._visit(address) >= _STABLE_AFTER:
                     failures, outage_began, began = 0, monotonic(), monotonic()
                     break

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from apbridge.archipelago.packets import Alias, Connected, Hint, NamePackage, SlotInfo
+from apbridge.archipelago.requests import STATUS_GOAL
 
 SERVER = SlotInfo("Archipelago", "Archipelago", frozenset())
 
@@ -25,6 +26,7 @@ class Room:
         self.totals: Counter[int] = Counter()
         self.hints: list[Hint] = []
         self.statuses: dict[int, int] = {}
+        self.joined: set[int] = set()
         self.names: dict[str, NamePackage] = {}
         self._aliases: dict[int, str] = {}
         self.rename(connected.aliases)
@@ -35,6 +37,11 @@ class Room:
     def is_mine(self, slot: int | None) -> bool:
         """Whether a slot is this one, or an item link that this one belongs to."""
         return slot == self.slot or (slot in self.slots and self.slot in self.slots[slot].members)
+
+    def is_online(self, slot: int) -> bool:
+        """The status of a slot that has reached its goal stays at that, so for those only joins tell."""
+        status = self.statuses.get(slot, 0)
+        return slot == self.slot or (slot in self.joined if status == STATUS_GOAL else status != 0)
 
     def has_location(self, location: int) -> bool:
         return location in self.missing or location in self.checked

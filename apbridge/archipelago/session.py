@@ -122,10 +122,6 @@ class Session:
             case _ if self.room:
                 yield from self._update(self.room, packet)
 
-    def send(self, request: Request) -> None:
-        assert self.room, "the room drops requests made before logging in"
-        self._requests.append(request)
-
     def requests_to_send(self) -> list[Request]:
         pending, self._requests = self._requests, []
         return pending
@@ -188,6 +184,9 @@ class Session:
             case PrintJSON(type="Goal") if (packet.team, packet.slot) == (room.team, room.slot):
                 room.statuses[room.slot] = requests.STATUS_GOAL
                 yield GoalConfirmed()
+                yield packet
+            case PrintJSON(type="Join" | "Goal" | "Part", slot=int(slot)) if packet.team == room.team:
+                room.joined.discard(slot) if packet.type == "Part" else room.joined.add(slot)
                 yield packet
             case PrintJSON() | DeathLink() | DataPackage():
                 yield packet

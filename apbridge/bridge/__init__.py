@@ -1,1 +1,1 @@
-"""Private to apbridge."""
+"""Every relay decision, with no clock, socket or file. Private to apbridge. Start at `core`."""

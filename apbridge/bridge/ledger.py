@@ -1,0 +1,101 @@
+"""What one slot owes its room.
+
+A check, or the goal, is owed until the room confirms it. At each login the room's list decides:
+
+    before       the room has it   the room lacks it          the room has none that it once had
+    owed         confirmed         owed                       owed
+    confirmed    confirmed         owed (lost in a crash)     held
+    held         confirmed         held                       held
+    seen         seen              forgotten                  forgotten
+    rejected     confirmed         owed                       owed
+
+`seen` is a check that someone else caused. `rejected` is one of a location that the slot does not have.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from apbridge.archipelago.room import Room
+
+OWED, CONFIRMED, HELD, SEEN, REJECTED, FORGOTTEN = "owed", "confirmed", "held", "seen", "rejected", ""
+
+
+@dataclass(frozen=True, slots=True)
+class Reckoning:
+    lost: int
+    held: int
+    rejected: int
+
+
+class Ledger:
+    def __init__(self, checks: Mapping[int, str], goal: str) -> None:
+        self.goal = goal
+        self.owed = {location for location, state in checks.items() if state == OWED}
+        self.held = {location for location, state in checks.items() if state == HELD}
+        self._checks = dict(checks)
+        self._unsaved: dict[int, str] = {}
+
+    def owes(self) -> bool:
+        return bool(self.owed) or self.goal == OWED
+
+    def check(self, location: int, room: Room | None) -> str:
+        """Note a check that the game made, and return its state. `room` is None while it is away."""
+        if room is None:
+            # A repeat of a confirmed check adds nothing. If the room has lost it, the next login finds out.
+            state = CONFIRMED if self._checks.get(location) == CONFIRMED else OWED
+        elif location in room.checked:
+            state = CONFIRMED
+        else:
+            state = OWED if location in room.missing else REJECTED
+        self._set(location, state)
+        return state
+
+    def confirm(self, locations: Iterable[int]) -> None:
+        for location in locations:
+            self._set(location, SEEN if self._checks.get(location, SEEN) == SEEN else CONFIRMED)
+
+    def reckon(self, room: Room) -> Reckoning:
+        """Apply the table above."""
+        once_had = [location for location, state in self._checks.items() if state in (CONFIRMED, SEEN)]
+        afresh = bool(once_had) and room.checked.isdisjoint(once_had)
+        lost = held = rejected = 0
+        for location, state in list(self._checks.items()):
+            if location in room.checked or state == HELD:
+                continue
+            if state == SEEN:
+                self._set(location, FORGOTTEN)
+            elif location not in room.missing:
+                rejected += state != REJECTED
+                self._set(location, REJECTED)
+            elif state == CONFIRMED and afresh:
+                held += 1
+                self._set(location, HELD)
+            else:
+                lost += state == CONFIRMED
+                self._set(location, OWED)
+        self.confirm(room.checked)
+        if self.goal == CONFIRMED:
+            self.goal = HELD if afresh else OWED
+        return Reckoning(lost, held, rejected)
+
+    def release_held(self) -> None:
+        for location in list(self.held):
+            self._set(location, OWED)
+        if self.goal == HELD:
+            self.goal = OWED
+
+    def take_unsaved(self) -> dict[int, str]:
+        unsaved, self._unsaved = self._unsaved, {}
+        return unsaved
+
+    def mark_unsaved(self) -> None:
+        self._unsaved.update(self._checks)
+
+    def _set(self, location: int, state: str) -> None:
+        if self._checks.get(location, FORGOTTEN) == state:
+            return
+        self._checks[location] = self._unsaved[location] = state
+        if state == FORGOTTEN:
+            del self._checks[location]
+        for members, kind in ((self.owed, OWED), (self.held, HELD)):
+            members.add(location) if state == kind else members.discard(location)

@@ -1,0 +1,71 @@
+"""What is known of one log file: how far it has been read, and which run wrote it."""
+
+import re
+
+from apbridge.bridge.context import Context
+from apbridge.bridge.run import Run
+from apbridge.bridge.saved import Document, GameKey
+from ipc.messages import Item
+from ipc.parser import LogParser
+from ipc.records import Xon
+from ipc.releases import NEWEST_FIRST, Release
+
+MAX_EARLY_RECORDS = 10_000
+
+_UNSAFE_IN_FILE_NAME = re.compile(r'[\0-\x1f\x7f-\x9f<>:"/\\|?*]|^[. ]')
+# Windows takes these for devices, whatever follows the dot.
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+
+
+class Log:
+    def __init__(self, context: Context, saved: Document) -> None:
+        self.cursor: tuple[int, int] = tuple(saved.get("cursor", (0, 0)))
+        self.turn: int = saved.get("turn", 0)
+        """The log with the highest is the one whose game reads the lump."""
+        self.release: Release | None = next((r for r in NEWEST_FIRST if r.name == saved.get("release")), None)
+        self.nick: str = saved.get("nick", "")
+        self.map: str = saved.get("map", "")
+        self.tuning_file: str = saved.get("tuning_file", "")
+        self.early: list[tuple[int, str | None]] = [(check, line) for check, line in saved.get("early", ())]
+        """Checks and tuning lines that wait for an XON to say whose they are."""
+        self.parser = LogParser(self.nick)
+        self.run: Run | None = None
+        self.interrupted: Log | None = None
+        """What the file held before it was emptied, in case that happened under a running game."""
+        self._context = context
+        if run := saved.get("run"):
+            self.run = Run(context, GameKey(*run["game"]), run["size"], run)
+
+    def save(self) -> Document:
+        return {
+            "cursor": list(self.cursor),
+            "turn": self.turn,
+            "release": self.release and self.release.name,
+            "nick": self.nick,
+            "map": self.map,
+            "tuning_file": self.tuning_file,
+            "early": [list(pair) for pair in self.early],
+            "run": self.run and self.run.save(),
+        }
+
+    def begin_run(self, xon: Xon, in_lump: list[tuple[str, Item]]) -> Run:
+        """`in_lump` is what an earlier process left there, which this run has read or soon will."""
+        saved = {
+            "last_id": self.run.outbox.last_id if self.run else "",
+            "in_flight": [[message_id, item.id, item.total] for message_id, item in in_lump],
+        }
+        self.run = Run(self._context, GameKey(xon.seed, xon.slot, xon.wad), xon.size, saved)
+        self.nick = xon.nick
+        self.tuning_file = tuning_file_name(xon.wad, self._context.now)
+        return self.run
+
+    def resume_interrupted_run(self) -> None:
+        if (before := self.interrupted) and not self.run:
+            self.run, self.release, self.nick = before.run, before.release, before.nick
+            self.map, self.tuning_file = before.map, before.tuning_file
+        self.interrupted = None
+
+
+def tuning_file_name(wad: str, now: float) -> str:
+    stem = _UNSAFE_IN_FILE_NAME.sub("_", wad).encode()[:150].decode(errors="ignore") or "_"
+    return f"{'_' * bool(_DEVICE.match(stem))}{stem}.{int(now)}.tuning"

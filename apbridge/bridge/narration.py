@@ -1,0 +1,93 @@
+"""Which of the room's messages concern the player, told in order once their names have come."""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from apbridge.archipelago.packets import PrintJSON
+from apbridge.archipelago.room import Room
+from apbridge.archipelago.text import Span, games_named_in, render
+from apbridge.bridge.context import Context
+from apbridge.bridge.effects import Announce, Kind
+from apbridge.bridge.names import Names
+
+MAX_WAITING = 20_000
+MAX_MESSAGE_CHARACTERS = 16_000
+
+# What each type of message is to onlookers, and the topic under which the game shows it.
+_MEANINGS: dict[str, tuple[Kind, str]] = {
+    "Chat": ("chat", "chat"),
+    "ServerChat": ("chat", "chat"),
+    "ItemSend": ("find", "items"),
+    "ItemCheat": ("find", "items"),
+    "Hint": ("hint", "hints"),
+    "CommandResult": ("reply", "results"),
+    "AdminCommandResult": ("reply", "results"),
+    "Countdown": ("announcement", "countdowns"),
+    "Goal": ("goal", "goals"),
+    "Release": ("announcement", "goals"),
+    "Collect": ("announcement", "goals"),
+    "Join": ("presence", "joins"),
+    "Part": ("presence", "joins"),
+}
+_OTHERWISE: tuple[Kind, str] = ("announcement", "chat")
+_IGNORED = frozenset({"Tutorial", "TagsChanged"})
+
+# As in the answers to !options and to !admin /option.
+_PASSWORD = re.compile(r"(password (?:is set )?to )(?!None$).+", re.MULTILINE)
+
+
+class Narrator:
+    def __init__(self, context: Context, room: Room, names: Names, origin_of: Callable[[str], str]) -> None:
+        """`origin_of` tells who asked for a line of this slot's own chat."""
+        self._context = context
+        self._room = room
+        self._names = names
+        self._origin_of = origin_of
+        self._waiting: deque[tuple[PrintJSON, set[str]]] = deque()
+
+    def hear(self, message: PrintJSON) -> None:
+        wants_all = self._context.watched or "all-items" in self._context.options.show
+        if message.type in _IGNORED or not (wants_all or self._is_personal(message)):
+            return
+        titles = games_named_in(self._room, message)
+        self._names.are_settled(titles)
+        self._waiting.append((message, titles))
+
+    def tell(self, *, hurry: bool = False) -> Iterator[tuple[Announce, str]]:
+        """The messages that are ready, each with its topic."""
+        while self._waiting:
+            message, titles = self._waiting[0]
+            if not (hurry or len(self._waiting) > MAX_WAITING or self._names.are_settled(titles)):
+                return
+            self._waiting.popleft()
+            yield self._describe(message)
+
+    def _is_personal(self, message: PrintJSON) -> bool:
+        if message.type not in ("ItemSend", "ItemCheat"):
+            return True
+        return self._room.is_mine(message.receiver) or message.finder == self._room.slot
+
+    def _describe(self, message: PrintJSON) -> tuple[Announce, str]:
+        room = self._room
+        kind, topic = _MEANINGS.get(message.type, _OTHERWISE)
+        spans = tuple(_clipped(render(room, message)))
+        if kind == "reply":
+            spans = tuple(Span(_PASSWORD.sub(r"\1********", text), colour) for text, colour in spans)
+        personal = self._is_personal(message)
+        news = Announce(kind, spans, personal, for_you=room.is_mine(message.receiver))
+        if kind == "chat":
+            said = (message.message or "".join(span.text for span in spans))[:MAX_MESSAGE_CHARACTERS]
+            origin = self._origin_of(said) if (message.team, message.slot) == (room.team, room.slot) else ""
+            news = replace(news, sender=room.player_name(message.slot or 0), said=said, origin=origin)
+        return news, topic if personal else "all-items"
+
+
+def _clipped(spans: tuple[Span, ...]) -> Iterator[Span]:
+    room_left = MAX_MESSAGE_CHARACTERS
+    for text, colour in spans:
+        if room_left <= 0:
+            return
+        yield Span(text[:room_left], colour)
+        room_left -= len(text) + 1
