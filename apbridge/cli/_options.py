@@ -1,0 +1,35 @@
+"""Flags that several commands share, and the settings that they lead to."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import click
+
+from apbridge import settings as configuration
+from apbridge.cli._terminal import Failure
+from apbridge.settings import Settings, SettingsError
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+dir_flag = click.option("--dir", metavar="DIR", help="The bridge's folder. Default: the user data folder.")
+
+
+def bridge_flags(function: F) -> F:
+    flags = (
+        dir_flag,
+        click.option("--server", metavar="ADDRESS", help="host:port, or a room's link. Beats the patch's."),
+        click.option("--password", metavar="P", help="The room's password."),
+        click.option("--log", metavar="FILE", help="The engine's log, or its folder, if not in DIR."),
+        click.option("--show", metavar="TOPICS", help="What the game displays, such as chat,items,hints."),
+        click.option("--deaths/--no-deaths", default=None, help="Whether to relay DeathLink. Default: yes."),
+    )
+    for flag in reversed(flags):
+        function = flag(function)
+    return function
+
+
+def load_settings(flags: Mapping[str, Any]) -> Settings:
+    try:
+        return configuration.load(flags)
+    except SettingsError as error:
+        raise Failure(error) from None

@@ -1,0 +1,20 @@
+from typing import Any
+
+import click
+
+from apbridge.cli import _start
+from apbridge.cli._options import bridge_flags, load_settings
+from apbridge.cli._terminal import echo
+
+
+@click.command()
+@bridge_flags
+def command(**flags: Any) -> None:
+    """Run the bridge in the foreground, for whichever game is started."""
+    _start.stop_quietly_on_signals()
+    settings = load_settings(flags)
+    with _start.claimed(settings) as lump:
+        echo("Start the engine with these flags, after the WAD, the mod and your patch:")
+        echo(f"\n{_start.engine_flags(settings)}")
+        echo()
+        _start.run_bridge(settings, lump, [_start.say_what_is_awaited])

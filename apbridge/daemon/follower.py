@@ -1,0 +1,103 @@
+"""Reading the engine's logs as they grow."""
+
+import asyncio
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from apbridge.bridge import events
+from apbridge.daemon.faults import Faults
+from ipc.logs import LogPlace
+from ipc.tail import MAX_LINE_BYTES, Cursor, Lines, Overlong, Restarted, Tail
+from ipc.watch import LogWatcher
+
+_STALE_AFTER = 60.0
+"""A log that turns up this many seconds after it was written was moved here, not played."""
+
+
+class Follower:
+    def __init__(
+        self,
+        place: LogPlace,
+        cursors: Mapping[str, tuple[int, int]],
+        dispatch: Callable[[events.Event], None],
+        faults: Faults,
+    ) -> None:
+        self._place = place
+        self._cursors = dict(cursors)
+        self._dispatch = dispatch
+        self._faults = faults
+        self._tails: dict[Path, Tail] = {}
+        self._started = False
+        self._reading = asyncio.Lock()
+
+    async def run(self, on_tick: Callable[[], None]) -> None:
+        """The poll doubles as the bridge's once-a-second tick, so that an idle bridge wakes only for that."""
+        loop = asyncio.get_running_loop()
+        changed = asyncio.Event()
+        watcher = LogWatcher(self._place, lambda: loop.call_soon_threadsafe(changed.set))
+        try:
+            interval, ticked = watcher.refresh(), loop.time()
+            await self.catch_up()
+            while True:
+                timer = loop.call_later(min(interval, ticked + 1 - loop.time()), changed.set)
+                await changed.wait()
+                timer.cancel()
+                changed.clear()
+                await self.catch_up()
+                if loop.time() - ticked > 0.95:
+                    interval, ticked = watcher.refresh(), loop.time()
+                    on_tick()
+        finally:
+            watcher.close()
+
+    async def catch_up(self) -> None:
+        """Read every log to its end."""
+        async with self._reading:
+            for path in list(self._tails):
+                await self._read(path, history=False)
+            found: list[Path] = []
+            with self._faults.watching("log folder", f"Cannot list {self._place.path}"):
+                found = self._place.logs()
+            for path in found:
+                if path not in self._tails:
+                    await self._adopt(path)
+            if not self._started:
+                self._started = True
+                for vanished in list(self._cursors):
+                    self._dispatch(events.LogRestarted(vanished, b"", history=True))
+                self._dispatch(events.CaughtUp())
+
+    def close(self) -> None:
+        for tail in self._tails.values():
+            tail.close()
+
+    async def _adopt(self, path: Path) -> None:
+        cursor = self._cursors.get(str(path))
+        if cursor and not self._started:
+            del self._cursors[str(path)]
+        self._tails[path] = Tail(path, Cursor(*cursor) if cursor and not self._started else None)
+        try:
+            is_stale = time.time() - path.stat().st_mtime > _STALE_AFTER
+        except OSError:
+            is_stale = False
+        await self._read(path, history=is_stale or not self._started)
+
+    async def _read(self, path: Path, *, history: bool) -> None:
+        name = str(path)
+        # A log that could not be read for a while is as stale as one that was not there.
+        history |= self._faults.has(name)
+        while True:
+            change = None
+            with self._faults.watching(name, f"Cannot read {path}"):
+                change = self._tails[path].read()
+            match change:
+                case None:
+                    return
+                case Lines(data, cursor):
+                    self._dispatch(events.LogRead(name, data, cursor, history))
+                case Restarted(fragment):
+                    self._dispatch(events.LogRestarted(name, fragment, history))
+                case Overlong():
+                    self._faults.warn(f"Skipped a line of over {MAX_LINE_BYTES // 2**20} MiB in {path}.")
+            await asyncio.sleep(0)  # lets a check go out before any more is read

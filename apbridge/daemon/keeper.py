@@ -1,0 +1,103 @@
+"""Putting the core's checkpoints on disk: the store, then the lump, then the tuning files."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Callable
+
+from apbridge.bridge.saved import Checkpoint
+from apbridge.daemon import tuning
+from apbridge.daemon.faults import Faults
+from apbridge.folder import Folder
+from apbridge.store import Store
+from ipc.lump import Lump
+
+_QUICK_RETRIES = 25
+_QUICK_RETRY_DELAY = 0.02
+
+
+class Keeper:
+    def __init__(
+        self, folder: Folder, store: Store, lump: Lump, checkpoint: Callable[[], Checkpoint], faults: Faults
+    ) -> None:
+        self._folder = folder
+        self._store = store
+        self._lump = lump
+        self._checkpoint = checkpoint
+        self._faults = faults
+        self._due = asyncio.Event()
+        self._unsaved = Checkpoint()
+        self._unsynced = False
+        self._tuning_due = True
+        self._written: tuple[bytes, int | None] | None = None
+        self._refusals = 0
+
+    async def run(self) -> None:
+        while True:
+            await self._due.wait()
+            self._due.clear()
+            self.flush()
+
+    def flush_soon(self) -> None:
+        """After whatever the loop already has to do, such as sending a check."""
+        self._due.set()
+
+    def tick(self) -> None:
+        if not self._lump.is_intact():
+            self._written = None
+        if self._unsynced and not self._faults.has("store"):
+            with self._faults.watching("store", ""):
+                self._store.sync()
+                self._unsynced = False
+
+    def flush(self) -> None:
+        checkpoint = self._checkpoint()
+        self._save(checkpoint)
+        if checkpoint.lump is not None:
+            self._write_lump(checkpoint.lump, checkpoint.lump_size)
+        if self._tuning_due:
+            with self._faults.watching("tuning", f"Cannot write to {self._folder.tuning}"):
+                self._write_tuning()
+
+    def close(self) -> None:
+        """Leave nothing in the lump, which the next game to start would take for its own."""
+        self._save(self._checkpoint())
+        with self._faults.watching("tuning", f"Cannot write to {self._folder.tuning}"):
+            self._write_tuning()
+        self._write_lump(b"", None)
+
+    def _save(self, checkpoint: Checkpoint) -> None:
+        unsaved = self._unsaved
+        unsaved.games |= checkpoint.games
+        unsaved.checks += checkpoint.checks
+        unsaved.logs |= checkpoint.logs
+        unsaved.tuning += checkpoint.tuning
+        if unsaved.games or unsaved.checks or unsaved.logs or unsaved.tuning:
+            with self._faults.watching("store", ""):
+                self._store.save(unsaved.games, unsaved.checks, unsaved.logs, unsaved.tuning)
+                self._tuning_due |= bool(unsaved.tuning)
+                self._unsynced |= bool(unsaved.games or unsaved.checks)
+                self._unsaved = Checkpoint()
+
+    def _write_lump(self, contents: bytes, size: int | None) -> None:
+        if (contents, size) == self._written:
+            return
+        with self._faults.watching("lump", f"Cannot write {self._lump.path}"):
+            try:
+                self._lump.write(contents, size)
+            except PermissionError:
+                # Windows refuses for the moment in which the engine, or a virus scanner, has it open.
+                self._refusals += 1
+                if self._refusals > _QUICK_RETRIES:
+                    raise
+                asyncio.get_running_loop().call_later(_QUICK_RETRY_DELAY, self.flush_soon)
+            else:
+                self._written, self._refusals = (contents, size), 0
+
+    def _write_tuning(self) -> None:
+        lines: defaultdict[str, list[str]] = defaultdict(list)
+        for file, line in self._store.tuning():
+            lines[file].append(line)
+        for file in lines:
+            tuning.append(self._folder.tuning / file, lines[file])
+            self._store.forget_tuning(file)
+        self._tuning_due = False

@@ -1,0 +1,194 @@
+"""The daemon: wires the core to the log, the lump, the store, the rooms and the onlookers."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from contextlib import AbstractContextManager, closing
+from dataclasses import replace
+from pathlib import Path
+
+from apbridge import feed
+from apbridge.archipelago.address import Address, AddressError, parse_address
+from apbridge.archipelago.cache import NameCache
+from apbridge.bridge import effects, events
+from apbridge.bridge.context import Options
+from apbridge.bridge.core import Bridge
+from apbridge.bridge.saved import GameKey
+from apbridge.control.endpoint import Endpoint
+from apbridge.daemon import view
+from apbridge.daemon.faults import Faults
+from apbridge.daemon.follower import Follower
+from apbridge.daemon.hub import Hub
+from apbridge.daemon.keeper import Keeper
+from apbridge.daemon.links import Links
+from apbridge.folder import Folder
+from apbridge.settings import Settings
+from apbridge.store import Store
+from ipc.logs import LogPlace
+from ipc.lump import Lump
+
+Onlooker = Callable[["Daemon"], Awaitable[None]]
+
+
+class Daemon:
+    """Also the `Feed` that its onlookers are given."""
+
+    def __init__(self, settings: Settings, lump: Lump) -> None:
+        """The caller holds the folder's lock. Raises `StoreError`."""
+        self._folder = folder = Folder(settings.dir)
+        self._place = LogPlace(settings.log or settings.dir)
+        self._hub = Hub(lambda watched: self.dispatch(events.Watched(watched)))
+        self._faults = Faults(self.notify)
+        self._stopping = asyncio.Event()
+        self._snapshot: feed.Snapshot | None = None
+        self._adapters: dict[str, str] = {}
+        self._names = NameCache(folder.names)
+        self._chores: asyncio.Queue[effects.LoadNames | effects.SaveNames] = asyncio.Queue()
+        self._tasks = asyncio.TaskGroup()
+        self._links = Links(self._tasks, self.dispatch)
+        self._endpoint = Endpoint(self, folder.control, {"expect": self.expect})
+
+        self._store = store = Store(folder.store, self._store_was_damaged)
+        options = Options(settings.server, settings.password, settings.show, settings.deaths)
+        self._bridge = bridge = Bridge(options, store, lump.open(), time.time())
+        self._keeper = Keeper(folder, store, lump, bridge.checkpoint, self._faults)
+        self._follower = Follower(self._place, bridge.cursors(), self.dispatch, self._faults)
+
+    async def run(self, onlookers: Iterable[Onlooker]) -> None:
+        """Until `stop`. If any task fails, all end and this raises."""
+        with closing(self._store), closing(self._keeper), closing(self._follower):
+            async with self._tasks:
+                work = [
+                    *(onlooker(self) for onlooker in onlookers),
+                    self._keeper.run(),
+                    self._follower.run(self._tick),
+                    self._do_chores(),
+                    self._serve_control(),
+                ]
+                tasks = [self._tasks.create_task(_awaited(each)) for each in work]
+                try:
+                    await self._stopping.wait()
+                    await self._follower.catch_up()
+                finally:
+                    self._links.close()
+                    for task in tasks:
+                        task.cancel()
+
+    def dispatch(self, event: events.Event) -> None:
+        now = time.time()
+        try:
+            decided = self._bridge.handle(event, now)
+        except events.Declined as declined:
+            raise feed.CommandError(str(declined)) from None
+        for effect in decided:
+            match effect:
+                case effects.Announce():
+                    self._hub.publish(view.message(effect, now))
+                case effects.Notify(text, level):
+                    self.notify(text, level)
+                case effects.LoadNames() | effects.SaveNames():
+                    self._chores.put_nowait(effect)
+                case effects.InventoryChanged():
+                    pass
+                case _:
+                    self._links.carry_out(effect)
+        self._keeper.flush_soon()
+        if decided or not isinstance(event, events.Tick):
+            self._changed()
+
+    async def expect(self, seed: str, slot: str, wad: str, addresses: list[str]) -> dict[str, str]:
+        """Get ready for an engine that is about to overwrite its log. Return where it must read and write."""
+        await self._follower.catch_up()
+        self.dispatch(events.Expect(GameKey(seed, slot, wad), tuple(map(_address, addresses))))
+        self._keeper.flush()
+        return {"ipc": str(self._folder.ipc), "log": str(self._place.flag_value())}
+
+    async def catch_up(self) -> None:
+        await self._follower.catch_up()
+
+    def _tick(self) -> None:
+        self._keeper.tick()
+        self.dispatch(events.Tick())
+
+    async def _do_chores(self) -> None:
+        while True:
+            chore = await self._chores.get()
+            await asyncio.sleep(0)  # after the lump has been written, since names never delay items
+            if isinstance(chore, effects.SaveNames):
+                self._names.save(chore.title, chore.package)
+            else:
+                package = self._names.load(chore.title, chore.checksum)
+                self.dispatch(events.NamesLoaded(chore.game, chore.title, package))
+
+    async def _serve_control(self) -> None:
+        while True:
+            with self._faults.watching("control", "Cannot take commands such as `apbridge status`"):
+                await self._endpoint.open()
+                break
+            await asyncio.sleep(5)
+        await self._endpoint.serve()
+
+    def _store_was_damaged(self, aside: Path) -> None:
+        self.notify(
+            f"The saved state was damaged. What could be read is kept, and the file is now {aside}.", "error"
+        )
+        asyncio.get_running_loop().call_soon(self.dispatch, events.StoreReplaced())
+
+    def _changed(self) -> None:
+        self._snapshot = None
+        self._hub.publish(feed.Changed())
+
+    # The feed.
+
+    def events(
+        self, *, everything: bool = False, recent: bool = False
+    ) -> AbstractContextManager[AsyncIterator[feed.Event]]:
+        return self._hub.subscribe(everything=everything, recent=recent)
+
+    def snapshot(self) -> feed.Snapshot:
+        if not self._snapshot:
+            self._snapshot = replace(
+                view.snapshot(self._bridge), faults=tuple(self._faults), adapters=dict(self._adapters)
+            )
+        return self._snapshot
+
+    def maps(self) -> tuple[feed.Map, ...]:
+        return view.maps(self._bridge.current) if self._bridge.current else ()
+
+    def page_link(self) -> str:
+        return self._endpoint.page_link()
+
+    def say(self, text: str, *, origin: str = "") -> None:
+        self.dispatch(events.Say(text, origin))
+
+    def die(self, cause: str, *, origin: str = "") -> None:
+        self.dispatch(events.Die(cause, origin))
+
+    def connect(self, address: str = "", password: str | None = None) -> None:
+        self.dispatch(events.Connect(_address(address) if address.strip() else None, password))
+
+    def resync(self, *, keys: bool = False, send_held: bool = False) -> None:
+        self.dispatch(events.Resync(keys, send_held))
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def notify(self, text: str, level: feed.Level = "info") -> None:
+        self._hub.publish(feed.Notice(spans=(feed.Span(text),), time=time.time(), level=level))
+        self._changed()
+
+    def report(self, adapter: str, state: str) -> None:
+        if self._adapters.get(adapter) != state:
+            self._adapters[adapter] = state
+            self._changed()
+
+
+async def _awaited(work: Awaitable[None]) -> None:
+    await work
+
+
+def _address(text: str) -> Address:
+    try:
+        return parse_address(text)
+    except AddressError as error:
+        raise feed.CommandError(str(error)) from None

@@ -1,0 +1,146 @@
+"""The core's state and news, in the feed's terms."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from apbridge import feed
+from apbridge.archipelago.requests import STATUS_GOAL
+from apbridge.archipelago.room import Room
+from apbridge.archipelago.text import HINT_STATUSES
+from apbridge.bridge import naming
+from apbridge.bridge.core import Bridge
+from apbridge.bridge.effects import Announce
+from apbridge.bridge.ledger import OWED
+from apbridge.bridge.slot import Slot
+
+_PLAIN_KINDS: dict[str, type[feed.Message]] = {
+    kind.kind: kind for kind in (feed.HintGiven, feed.Goal, feed.Presence, feed.Reply, feed.Announcement)
+}
+
+
+def message(news: Announce, time: float) -> feed.Message:
+    spans = tuple(feed.Span(*span) for span in news.spans)
+    match news.kind:
+        case "chat":
+            return feed.Chat(spans=spans, time=time, sender=news.sender, said=news.said, origin=news.origin)
+        case "find":
+            return feed.Find(spans=spans, time=time, personal=news.personal, for_you=news.for_you)
+        case "death":
+            return feed.Death(spans=spans, time=time, origin=news.origin)
+    return _PLAIN_KINDS[news.kind](spans=spans, time=time)
+
+
+def snapshot(bridge: Bridge) -> feed.Snapshot:
+    """With all that the core knows. The caller adds the rest."""
+    if not (slot := bridge.current):
+        named = (bridge.choice and bridge.choice.address) or bridge.options.server
+        waiting = feed.Room(state="idle", address=str(named)) if named else feed.Room(state="no address")
+        return feed.Snapshot(game=None, room=waiting, waiting_for=_waiting_for(bridge, waiting))
+    room, ledgers = slot.last_room, [each.ledger for each in bridge.slots.values()]
+    level = bridge.log.map if bridge.log and slot.run else ""
+    return feed.Snapshot(
+        game=feed.Game(
+            seed=slot.game.seed, slot=slot.game.slot, wad=slot.game.wad, running=bool(slot.run), map=level
+        ),
+        room=(state := _room(slot)),
+        waiting_for=_waiting_for(bridge, state),
+        checked=len(room.checked) if room else 0,
+        locations=len(room.checked) + len(room.missing) if room else 0,
+        goal_reached=bool(slot.ledger.goal or (room and room.statuses.get(room.slot) == STATUS_GOAL)),
+        checks_owed=sum(len(ledger.owed) for ledger in ledgers),
+        goals_owed=sum(ledger.goal == OWED for ledger in ledgers),
+        checks_held=len(slot.ledger.held),
+        players=tuple(_players(room, connected=state.state == "connected")) if room else (),
+        hints=tuple(sorted(_hints(room), key=lambda hint: (hint.found, not hint.for_you, hint.item)))
+        if room
+        else (),
+        items=tuple(_items(room)) if room else (),
+    )
+
+
+def maps(slot: Slot) -> tuple[feed.Map, ...]:
+    if not (room := slot.last_room):
+        return ()
+    locations: defaultdict[str, dict[int, str]] = defaultdict(dict)
+    for location in sorted(room.checked | room.missing):
+        if name := room.known_location(location, room.slot):
+            locations[naming.map_of_location(name)][location] = name
+    held: defaultdict[str, list[str]] = defaultdict(list)
+    for item in _items(room):
+        held[naming.scope_of_item(item.name)].append(item.name)
+    return tuple(
+        feed.Map(
+            name=map_name,
+            access=any(map(naming.is_access, held[map_name])),
+            cleared=any(
+                naming.is_exit(name) and location in room.checked for location, name in names.items()
+            ),
+            keys=tuple(filter(None, map(naming.key_of_item, held[map_name]))),
+            checked=len(room.checked & names.keys()),
+            locations=len(names),
+            reachable=tuple(
+                feed.Location(name=name, in_logic=slot.reachable[location] == "IL")
+                for location, name in names.items()
+                if location in slot.reachable and location not in room.checked
+            ),
+        )
+        for map_name, names in locations.items()
+    )
+
+
+def _room(slot: Slot) -> feed.Room:
+    connection = slot.connection
+    state = connection.state()
+    trouble = connection.trouble() if state not in ("idle", "no address") else None
+    address = connection.address if connection.room else next(iter(connection.addresses), None)
+    return feed.Room(
+        state=state,
+        address=str(trouble.address if trouble else address or ""),
+        problem=trouble.problem if trouble else "",
+        needs_password=bool(trouble and trouble.needs_password),
+        hint_points=slot.last_room.hint_points if slot.last_room else None,
+    )
+
+
+def _waiting_for(bridge: Bridge, room: feed.Room) -> str:
+    if not (bridge.current and bridge.current.run):
+        is_loaded = bridge.log and bridge.log.release and not bridge.log.run
+        return "the game to enter a map" if is_loaded else "the game to start"
+    if room.needs_password:
+        return "the room's password"
+    return {"connected": "", "no address": "the room's address"}.get(room.state, "the room")
+
+
+def _players(room: Room, *, connected: bool) -> Iterator[feed.Player]:
+    for slot in room.players():
+        status = room.statuses.get(slot, 0)
+        yield feed.Player(
+            slot=slot,
+            name=room.player_name(slot),
+            game=room.game_of(slot),
+            online=connected and room.is_online(slot),
+            reached_goal=status == STATUS_GOAL,
+            you=slot == room.slot,
+        )
+
+
+def _hints(room: Room) -> Iterator[feed.Hint]:
+    for hint in room.hints:
+        yield feed.Hint(
+            item=room.item_name(hint.item, hint.receiver),
+            receiver=room.player_name(hint.receiver),
+            location=room.location_name(hint.location, hint.finder),
+            finder=room.player_name(hint.finder),
+            status="found" if hint.found else HINT_STATUSES.get(hint.status, HINT_STATUSES[0])[0],
+            found=hint.found,
+            for_you=room.is_mine(hint.receiver),
+            in_your_world=hint.finder == room.slot,
+            entrance=hint.entrance,
+        )
+
+
+def _items(room: Room) -> list[feed.Item]:
+    items = (
+        feed.Item(name=room.item_name(item, room.slot), count=count) for item, count in room.totals.items()
+    )
+    return sorted(items, key=lambda item: item.name)

@@ -1,0 +1,87 @@
+"""The bridge's folder, and the lock that gives it to one process. Private to apbridge."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+# Windows forbids reading what is locked, so the lock is on a byte beyond the holder's process id.
+_LOCKED_BYTE = 64
+
+
+class Taken(Exception):
+    def __init__(self, pid: str) -> None:
+        self.pid = pid
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.ipc = path / "ipc"
+        self.tuning = path / "tuning"
+        self.names = path / "names"
+        self.journal = path / "logs" / "apbridge.log"
+        self.adapters = path / "adapters"
+        self.state = path / "state"
+        """Readable by the user alone."""
+        self.store = self.state / "apbridge.sqlite"
+        self.control = self.state / "control.json"
+        self.bridge_lock = self.state / "bridge.lock"
+
+    def create(self) -> None:
+        for folder in (self.ipc, self.tuning):
+            folder.mkdir(parents=True, exist_ok=True)
+        self.state.mkdir(mode=0o700, exist_ok=True)
+
+    def has_bridge(self) -> bool:
+        try:
+            with open(self.bridge_lock, "rb+") as file:
+                return not _try_lock(file.fileno())
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Raises `Taken`. The system releases the lock however the process ends."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    try:
+        deadline = time.monotonic() + 0.3  # `has_bridge` holds it for an instant
+        while not _try_lock(descriptor):
+            if time.monotonic() > deadline:
+                os.lseek(descriptor, 0, os.SEEK_SET)
+                raise Taken(os.read(descriptor, 20).decode(errors="replace").strip())
+            time.sleep(0.02)
+        with suppress(OSError):  # on a full disk, only the name of the holder is lost
+            os.lseek(descriptor, 0, os.SEEK_SET)
+            os.write(descriptor, f"{os.getpid():<20}".encode())
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def write_privately(path: Path, data: bytes) -> None:
+    """Replace a file atomically with one that only the user can read."""
+    scratch = path.with_name(path.name + ".new")
+    scratch.unlink(missing_ok=True)
+    with open(scratch, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        file.write(data)
+    os.replace(scratch, path)
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
