@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.harness import Stage
+
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -32,3 +34,10 @@ def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("APBRIDGE_CONFIG", str(home / "config.toml"))
     monkeypatch.setenv("APBRIDGE_DIR", str(home / "data"))
     return home
+
+
+@pytest.fixture
+def stage(tmp_path):
+    with Stage(tmp_path) as stage:
+        yield stage
+        assert not (stage.server and stage.room.objections)

@@ -1,0 +1,72 @@
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import click
+
+from apbridge.cli._terminal import Failure, echo
+from apbridge.folder import Folder
+
+
+@click.command()
+def command() -> None:
+    """Show a short multiworld, between a stand-in game and a stand-in room."""
+    from tempfile import TemporaryDirectory
+
+    from apbridge.sim.demo import DemoFailed, play
+    from apbridge.sim.engine import Engine
+    from apbridge.sim.game import GameBroken
+    from apbridge.sim.room import Room
+    from apbridge.sim.server import RoomServer
+    from apbridge.sim.world import small_world
+
+    echo("Both ends are stand-ins: this game is not gzDoom, and this room is not an Archipelago server.")
+    echo("Between them runs the real bridge, with a real log, lump and websocket.")
+    echo()
+    world = small_world()
+    with (
+        TemporaryDirectory(prefix="apbridge-demo-", ignore_cleanup_errors=True) as scratch,
+        closing(RoomServer(Room(world))) as server,
+        _bridge(Path(scratch), server.address) as folder,
+    ):
+        engine = Engine(world, folder.ipc, folder.path / "gzdoom.log")
+        try:
+            for step in play(engine, server):
+                way = click.style(step.direction, fg="cyan" if step.direction[0] == "g" else "magenta")
+                click.echo(f"  {click.style('ok', fg='green')}  {way}  {step.what}")
+        except (DemoFailed, GameBroken) as error:
+            said = (folder.path / "output.txt").read_text(errors="replace")
+            raise Failure(f"{error}\nThe bridge said:\n{said}") from None
+        echo()
+        echo("Every message arrived. To play for real: apbridge play YOUR_PATCH.pk3")
+
+
+@contextmanager
+def _bridge(scratch: Path, address: str) -> Iterator[Folder]:
+    """`apbridge run` in another process, untouched by the player's own settings."""
+    import os
+    import subprocess
+    import sys
+    import time
+
+    folder = Folder(scratch)
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("APBRIDGE_")}
+    environment["APBRIDGE_CONFIG"] = str(scratch / "no settings")
+    run = [sys.executable, "-m", "apbridge", "run", "--dir", str(scratch), "--server", address]
+    with (
+        (scratch / "output.txt").open("wb") as output,
+        subprocess.Popen(
+            run, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment
+        ) as process,
+    ):
+        try:
+            deadline = time.monotonic() + 30
+            while not folder.control.exists():
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise Failure(
+                        f"The bridge did not start: {Path(output.name).read_text(errors='replace')}"
+                    )
+                time.sleep(0.02)
+            yield folder
+        finally:
+            process.terminate()
