@@ -1,0 +1,24 @@
+from typing import Any
+
+import click
+
+from apbridge.cli._options import dir_flag
+from apbridge.cli._remote import running_bridge
+from apbridge.cli._terminal import echo
+
+
+@click.command()
+@dir_flag
+@click.option("--keys", is_flag=True, help="Send keys again too. The game counts each as one more.")
+@click.option(
+    "--send-held", is_flag=True, help="Give a room that started afresh the earlier checks. No undo."
+)
+def command(keys: bool, send_held: bool, **flags: Any) -> None:
+    """Tell the game its items, checks and hints again."""
+    with running_bridge(flags) as bridge:
+        before = bridge.ask("status")
+        bridge.ask("resync", keys=keys, send_held=send_held)
+    if send_held:
+        echo(f"Checks no longer held back: {before['checks_held']:,}.")
+    if before["game"]["running"]:
+        echo("The game is being told everything again" + ("." if keys else ", but for keys."))

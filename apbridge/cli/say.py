@@ -1,0 +1,28 @@
+from typing import Any
+
+import click
+
+from apbridge.cli._options import dir_flag
+from apbridge.cli._remote import print_message, running_bridge
+
+_PATIENCE = 2.0
+_PAUSE_THAT_ENDS_AN_ANSWER = 0.5
+_LONGEST_ANSWER = 6.0
+
+
+@click.command()
+@dir_flag
+@click.argument("text", nargs=-1, required=True)
+def command(text: tuple[str, ...], **flags: Any) -> None:
+    """Say TEXT in the room. The answer to a command, such as '!hint Shotgun', is printed."""
+    from time import monotonic
+
+    line = " ".join(text).strip()
+    with running_bridge(flags) as bridge:
+        bridge.ask("watch")
+        bridge.ask("say", text=line)
+        wait, deadline = _PATIENCE, monotonic() + _LONGEST_ANSWER
+        while line.startswith("!") and monotonic() < deadline and (message := bridge.next_message(wait)):
+            if message["kind"] != "chat":
+                print_message(message)
+                wait = _PAUSE_THAT_ENDS_AN_ANSWER

@@ -1,0 +1,53 @@
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from apbridge.cli._options import dir_flag
+from apbridge.cli._remote import running_bridge
+from apbridge.cli._terminal import echo
+
+
+@click.command()
+@dir_flag
+@click.option("--json", "as_json", is_flag=True, help="Print all of it, as JSON.")
+def command(as_json: bool, **flags: Any) -> None:
+    """Show game, room, progress and what is owed. Fails when no bridge runs."""
+    import json
+
+    with running_bridge(flags) as bridge:
+        status = bridge.ask("status")
+    if as_json:
+        click.echo(json.dumps(status, indent=2))
+        return
+    for label, text in _rows(status):
+        echo(f"{label + ':':<13}{text}")
+
+
+def _rows(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    game, room = status["game"], status["room"]
+    if game:
+        state = (
+            f"running, on {game['map']}" if game["map"] else "running" if game["running"] else "not running"
+        )
+        yield "Game", f"{game['slot']} in {game['wad']}, {state} (seed {game['seed']})"
+    else:
+        yield "Game", "none yet"
+    yield "Room", room["problem"] or f"{room['state']}{', ' * bool(room['address'])}{room['address']}"
+    if status["locations"]:
+        goal = ", goal reached" * status["goal_reached"]
+        yield "Progress", f"{status['checked']:,} of {status['locations']:,} locations{goal}"
+    owed = [_count(status["checks_owed"], "check"), _count(status["goals_owed"], "goal")]
+    yield "Owed", " and ".join(filter(None, owed)) or "nothing"
+    if held := _count(status["checks_held"], "check"):
+        yield "Held back", f"{held}; `apbridge resync --send-held` sends them"
+    if status["tracking"] or status["tracking_problem"]:
+        yield "Tracking", "on" if status["tracking"] else f"off. {status['tracking_problem']}"
+    if status["waiting_for"]:
+        yield "Waiting for", status["waiting_for"]
+    yield from (("Fault", fault) for fault in status["faults"])
+    yield from status["adapters"].items()
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}" if number else ""
