@@ -28,6 +28,7 @@ __all__ = [
     "Location",
     "Map",
     "Message",
+    "Names",
     "Notice",
     "Player",
     "Presence",
@@ -207,6 +208,14 @@ class Map:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Names:
+    items: tuple[str, ...] = ()
+    """All that the slot's game has."""
+    locations: tuple[str, ...] = ()
+    """The slot's unchecked ones."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Snapshot:
     """While the room is away, what it said last stays here."""
 
@@ -253,6 +262,9 @@ class Feed(Protocol):
 
     def maps(self) -> tuple[Map, ...]:
         """Progress by map. This visits every location, so ask only when someone will look."""
+
+    def names(self) -> Names:
+        """What `!hint` and `!hint_location` take."""
 
     def page_link(self) -> str:
         """The address of the status page. Whoever has it can do all that the owner can."""

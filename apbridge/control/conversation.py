@@ -50,6 +50,8 @@ class Conversation:
                 return feed.snapshot()
             case {"command": "maps"}:
                 return feed.maps()
+            case {"command": "names"}:
+                return feed.names()
             case {"command": "say", "text": str(text)}:
                 feed.say(text)
             case {"command": "connect", "address": str(address), "password": str() | None as password}:

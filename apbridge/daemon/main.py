@@ -46,7 +46,7 @@ class Daemon:
         self._chores: asyncio.Queue[effects.LoadNames | effects.SaveNames] = asyncio.Queue()
         self._tasks = asyncio.TaskGroup()
         self._links = Links(self._tasks, self.dispatch)
-        self._endpoint = Endpoint(self, folder.control, {"expect": self.expect})
+        self._endpoint = Endpoint(self, folder.control, {"expect": self.expect, "catch_up": self.catch_up})
 
         self._store = store = Store(folder.store, self._store_was_damaged)
         options = Options(settings.server, settings.password, settings.show, settings.deaths)
@@ -104,7 +104,9 @@ class Daemon:
         return {"ipc": str(self._folder.ipc), "log": str(self._place.flag_value())}
 
     async def catch_up(self) -> None:
+        """Read the logs to their ends, and save what they held."""
         await self._follower.catch_up()
+        self._keeper.flush()
 
     def _tick(self) -> None:
         self._keeper.tick()
@@ -154,6 +156,9 @@ class Daemon:
 
     def maps(self) -> tuple[feed.Map, ...]:
         return view.maps(self._bridge.current) if self._bridge.current else ()
+
+    def names(self) -> feed.Names:
+        return view.names(self._bridge.current) if self._bridge.current else feed.Names()
 
     def page_link(self) -> str:
         return self._endpoint.page_link()

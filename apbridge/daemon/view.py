@@ -88,6 +88,13 @@ def maps(slot: Slot) -> tuple[feed.Map, ...]:
     )
 
 
+def names(slot: Slot) -> feed.Names:
+    if not (room := slot.last_room) or not (package := room.names.get(room.game)):
+        return feed.Names()
+    unchecked = (name for location, name in package.locations.items() if location in room.missing)
+    return feed.Names(items=tuple(sorted(package.items.values())), locations=tuple(sorted(unchecked)))
+
+
 def _room(slot: Slot) -> feed.Room:
     connection = slot.connection
     state = connection.state()

@@ -1,0 +1,48 @@
+import os
+import sys
+from contextlib import closing
+
+import pytest
+
+from tests.real.peers import Archipelago, Server
+
+
+def _named(what):
+    if not (value := os.environ.get(f"APBRIDGE_TEST_{what}")):
+        pytest.skip(f"set APBRIDGE_TEST_{what} to run this against the real thing")
+    return value
+
+
+@pytest.fixture(scope="session")
+def archipelago():
+    return Archipelago(_named("ARCHIPELAGO"), os.environ.get("APBRIDGE_TEST_PYTHON", sys.executable))
+
+
+@pytest.fixture(scope="session")
+def generated(archipelago, tmp_path_factory):
+    game = os.environ.get("APBRIDGE_TEST_GAME", "UZDoom (FreeDoom 2)")
+    return archipelago.generate(tmp_path_factory.mktemp("generated"), game)
+
+
+@pytest.fixture
+def start_server(archipelago, generated, stage, tmp_path):
+    def start(*arguments):
+        server = Server(archipelago, generated, stage.port, tmp_path / "server.txt", *arguments)
+        return stage.enter_context(closing(server))
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def engine_path():
+    return _named("ENGINE")
+
+
+@pytest.fixture(scope="session")
+def mod_path():
+    return _named("MOD")
+
+
+@pytest.fixture(scope="session")
+def iwad_path():
+    return _named("IWAD")
