@@ -4,7 +4,7 @@ import json
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from websockets.exceptions import WebSocketException
@@ -54,9 +54,10 @@ def talk_to(folder: Folder) -> Iterator[Client]:
     deadline = time.monotonic() + _STARTUP_PATIENCE
     # Only the lock shows that the port is still the bridge's, and not some other program's.
     while folder.has_bridge():
-        if (card := Card.read(folder.control)) and card.token and (connection := _open(card)):
+        stack = ExitStack()
+        if (card := Card.read(folder.control)) and card.token and (connection := _open(card, stack)):
             try:
-                with connection:
+                with stack:
                     yield Client(connection, card)
             except WebSocketException:
                 raise NoBridge("The bridge has stopped.") from None
@@ -73,9 +74,11 @@ def talk_to(folder: Folder) -> Iterator[Client]:
     raise CommandError(f"The bridge on {folder.path} does not answer. See {folder.journal}.")
 
 
-def _open(card: Card) -> ClientConnection | None:
+def _open(card: Card, stack: ExitStack) -> ClientConnection | None:
     try:
         uri = f"ws://127.0.0.1:{card.port}/socket?token={card.token}"
-        return connect(uri, proxy=None, open_timeout=2, close_timeout=1, ping_interval=None, max_size=None)
+        return stack.enter_context(
+            connect(uri, proxy=None, open_timeout=2, close_timeout=1, ping_interval=None, max_size=None)
+        )
     except (OSError, WebSocketException):
         return None

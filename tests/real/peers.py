@@ -6,7 +6,7 @@ import re
 import socket
 import subprocess
 import zipfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from websockets.sync.client import connect
@@ -95,7 +95,10 @@ class Player:
     """Another client in the room."""
 
     def __init__(self, address, name, game, password=None):
-        self.socket = connect(f"ws://{address}", proxy=None, max_size=None, max_queue=None)
+        self._stack = ExitStack()
+        self.socket = self._stack.enter_context(
+            connect(f"ws://{address}", proxy=None, max_size=None, max_queue=None)
+        )
         self.heard = []
         version = {"major": 0, "minor": 6, "build": 7, "class": "Version"}
         login = {"name": name, "game": game, "password": password, "uuid": "test", "version": version}
@@ -117,18 +120,18 @@ class Player:
         return self.wait("DataPackage", lambda packet: game in packet["data"]["games"])["data"]["games"][game]
 
     def close(self):
-        self.socket.close()
+        self._stack.close()
 
 
 class Console:
-    """Console commands for an engine, which keeps running a file that is empty until there is one."""
+    """Console commands for an engine, which keeps running a file that does nothing until there is one."""
 
     def __init__(self, folder):
         self._folder = folder
         self._step = 0
-        self._file(0).touch()
+        self._file(0).write_text(self._next())
         start = folder / "start.cfg"
-        start.write_text(f'{self._next()}\nalias pump "step; wait 5; pump"\npump\n')
+        start.write_text(f'{self._next()}\nalias pump "step; wait 5; pump"\nwait 35; pump\n')
         settings = {"vid_preferbackend": 1, "vid_rendermode": 0, "vid_fullscreen": 0, "vid_maxfps": 20}
         settings |= {
             "vid_defwidth": 640,
@@ -144,7 +147,7 @@ class Console:
     def run(self, commands):
         current = self._file(self._step)
         self._step += 1
-        self._file(self._step).touch()
+        self._file(self._step).write_text(self._next())
         (scratch := self._folder / "scratch").write_text(f"{self._next()}\n{commands}\n", "utf-8")
         scratch.replace(current)
 
@@ -175,7 +178,13 @@ class RealEngine:
             assert self.process.poll() is None and "VM execution aborted" not in self.log, self.log[-3000:]
             return self.log.count(text) >= times
 
-        wait_for(has_shown, patience=180, interval=0.1)
+        wait_for(has_shown, patience=90, interval=0.1)
+
+    def inventory(self):
+        before = self.log
+        self.console.run("printinv; echo end of inventory")
+        self.wait("end of inventory", before.count("end of inventory") + 1)
+        return self.log[len(before) :]
 
     def close(self):
         self.process.kill()

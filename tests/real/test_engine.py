@@ -22,7 +22,7 @@ def playing(engine_path, mod_path, iwad_path, stage, generated, start_server, tm
         closing(RealEngine(engine_path, iwad_path, files, tmp_path / "engine", stage.log))
     )
     engine.wait("[AP]Connected to the room as Marine.")
-    engine.console.run("closemenu; ap_enable_deathlink true; netevent ap-level-select 1")
+    engine.console.run("closemenu; ap_enable_deathlink true; netevent ap-level-select 0")
     engine.wait("MAP01 - Hydroelectric Plant")
     return engine, quest
 
@@ -38,15 +38,13 @@ def test_checks_items_chat_hints_and_deaths_cross_both_ways(playing, generated, 
         f"[AP]Marine found their {item}" if receiver == "Marine" else f"[AP]Marine sent {item} to Quest"
     )
 
-    place, key = next(
-        (place, item)
-        for (finder, place), (to, item) in generated.placed.items()
-        if (finder, to) == ("Quest", "Marine")
-    )
-    received = engine.log.count("Received ")
-    quest.send("LocationChecks", locations=[quest.names("APQuest")["location_name_to_id"][place]])
-    engine.wait(f"[AP]Quest sent {key} to Marine")
-    engine.wait("Received ", received + 1)
+    weapon = "double-barrelled shotgun"
+    finder, place = next(where for where, what in generated.placed.items() if what == ("Marine", weapon))
+    game = {"Quest": "APQuest", "Marine": generated.game}[finder]
+    with closing(Player(stage.address, finder, game)) as other:
+        assert "SuperShotgun" not in engine.inventory()
+        other.send("LocationChecks", locations=[other.names(game)["location_name_to_id"][place]])
+        wait_for(lambda: "SuperShotgun" in engine.inventory())
 
     engine.console.run('say "hello from doom"')
     quest.wait("PrintJSON", lambda packet: packet.get("message") == "hello from doom")
