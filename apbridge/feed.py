@@ -281,7 +281,7 @@ class Feed(Protocol):
     def resync(self, *, keys: bool = False, send_held: bool = False) -> None:
         """Tell the game everything again.
 
-        Keys are left out unless `keys`, as the game counts each one anew. `send_held` also gives
+        Keys are left out unless `keys`, as the game counts each one anew. `send_held` instead gives
         the room the checks that were held back from it.
         """
 

@@ -260,10 +260,12 @@ class Bridge:
                     slot.connection.start_over()
             case _ if slot is None:
                 raise Declined("No game has been started yet, so there is no room.")
-            case events.Resync(keys, send_held):
-                if not (slot.run or send_held):
+            case events.Resync(send_held=True):
+                slot.send_held()
+            case events.Resync(keys):
+                if not slot.run:
                     raise Declined("The game is not running. It is told everything when it starts.")
-                slot.resync(keys=keys, send_held=send_held)
+                slot.resync(keys=keys)
             case _ if not slot.connection.room:
                 raise Declined("The room is not connected.")
             case events.Say(text, origin):

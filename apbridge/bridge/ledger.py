@@ -41,8 +41,7 @@ class Ledger:
     def check(self, location: int, room: Room | None) -> str:
         """Note a check that the game made, and return its state. `room` is None while it is away."""
         if room is None:
-            # A repeat of a confirmed check adds nothing. If the room has lost it, the next login finds out.
-            state = CONFIRMED if self._checks.get(location) == CONFIRMED else OWED
+            state = OWED  # even if once confirmed: to a room that has started afresh it is new
         elif location in room.checked:
             state = CONFIRMED
         else:

@@ -110,10 +110,11 @@ class Slot:
         if self._send_soon(request):
             self._context.emit(Announce("death", (Span(request["data"]["cause"], "red"),), origin=origin))
 
-    def resync(self, *, keys: bool, send_held: bool) -> None:
-        if send_held:
-            self.ledger.release_held()
-            self._send_owed()
+    def send_held(self) -> None:
+        self.ledger.release_held()
+        self._send_owed()
+
+    def resync(self, *, keys: bool) -> None:
         if self.run and (room := self.last_room):
             items = [item for item in room.totals if keys or not may_be_key(room.known_item(item, room.slot))]
             self.run.forget_what_was_told(items)

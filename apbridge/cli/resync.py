@@ -11,7 +11,7 @@ from apbridge.cli._terminal import echo
 @dir_flag
 @click.option("--keys", is_flag=True, help="Send keys again too. The game counts each as one more.")
 @click.option(
-    "--send-held", is_flag=True, help="Give a room that started afresh the earlier checks. No undo."
+    "--send-held", is_flag=True, help="Instead, give a fresh room the earlier checks. No undo."
 )
 def command(keys: bool, send_held: bool, **flags: Any) -> None:
     """Tell the game its items, checks and hints again."""
@@ -20,5 +20,5 @@ def command(keys: bool, send_held: bool, **flags: Any) -> None:
         bridge.ask("resync", keys=keys, send_held=send_held)
     if send_held:
         echo(f"Checks no longer held back: {before['checks_held']:,}.")
-    if before["game"]["running"]:
+    else:
         echo("The game is being told everything again" + ("." if keys else ", but for keys."))

@@ -81,13 +81,10 @@ def test_checks_items_chat_hints_and_deaths_cross_both_ways(playing, generated, 
     assert tuning.read_text().count(f'"name": "{location}"') == 1
 
 
-def test_game_survives_a_release_of_everything(playing, generated, stage):
+def test_game_survives_a_hint_for_every_location_and_then_a_release(playing, generated, stage):
     engine, _ = playing
     with closing(Player(stage.address, "Marine", generated.game)) as twin:
-        for place in list(twin.names(generated.game)["location_name_to_id"])[:600]:
-            twin.send("Say", text=f"!hint_location {place}")
-        twin.send("Say", text="all hinted")
-        twin.wait("PrintJSON", lambda packet: packet.get("message") == "all hinted")
+        twin.send("LocationScouts", locations=twin.connected["missing_locations"], create_as_hint=1)
         engine.wait("more messages.")
         twin.send("LocationChecks", locations=twin.connected["missing_locations"])
         engine.wait("more items.")
