@@ -10,6 +10,9 @@ from apbridge.wads import archives, wad
 from apbridge.wads.archives import Allowance, Member
 from apbridge.wads.lumps import Container, Lump, WadError
 
+PATCHES = (".deh", ".bex")
+
+_LONE_LUMPS = ("GZAPRC", "DEHACKED", "MAPINFO", "ZMAPINFO", "UMAPINFO", "LANGUAGE", "DECORATE", "ZSCRIPT")
 _DEEPEST = 3
 _PACKAGES = (".wad", ".iwad", ".pk3", ".ipk3")
 _DEFINITIONS = ("mapinfo", "zmapinfo", "umapinfo", "gameinfo", "decorate", "zscript", "iwadinfo", "maps/")
@@ -19,18 +22,31 @@ _DEFINITIONS = ("mapinfo", "zmapinfo", "umapinfo", "gameinfo", "decorate", "zscr
 def opened(path: Path, filters: Sequence[str] = ()) -> Iterator[list[Container]]:
     """The file or folder, then the WADs within it. Raises WadError.
 
-    `filters` names the subfolders of `filter/` that apply to the game, the most specific last.
+    `filters` names the subfolders of `filter/` that apply to the game, the most specific last. With none,
+    that folder is left as it is.
     """
     source = str(path)
     with ExitStack() as stack:
         try:
             if path.is_dir():
                 containers = _archive(archives.list_folder(path, source), source, filters, Allowance(), 0)
+            elif path.suffix.lower() in PATCHES or _is_lone_lump(path):
+                containers = [Container(source, "lump", [_lone_lump(path)])]
             else:
                 containers = _file(stack.enter_context(path.open("rb")), source, filters, Allowance(), 0)
         except OSError as error:
             raise WadError(source, f"cannot be read: {error.strerror or error}") from None
         yield containers
+
+
+def _is_lone_lump(path: Path) -> bool:
+    return path.stem.upper() in _LONE_LUMPS and path.suffix.lower() not in (*_PACKAGES, ".zip")
+
+
+def _lone_lump(path: Path) -> Lump:
+    data = path.read_bytes()
+    name = "DEHACKED" if path.suffix.lower() in PATCHES else path.stem.upper()
+    return Lump(name, "", str(path), len(data), lambda: data)
 
 
 def _file(
@@ -84,6 +100,8 @@ def _without_common_folder(members: list[Member]) -> list[Member]:
 
 
 def _filtered(members: list[Member], filters: Sequence[str]) -> list[Member]:
+    if not filters:
+        return members
     kept = [member for member in members if not member.path.lower().startswith("filter/")]
     for prefix in (f"filter/{name}/" for name in filters):
         kept += [m._replace(path=m.path[len(prefix) :]) for m in members if m.path.lower().startswith(prefix)]

@@ -43,7 +43,7 @@ class Lump:
 class Container:
     source: str
     kind: str
-    """IWAD, PWAD, or `archive` for a zip or a folder."""
+    """IWAD, PWAD, `archive` for a zip or a folder, or `lump` for a file that is one lump."""
     lumps: list[Lump]
 
 

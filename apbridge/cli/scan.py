@@ -1,0 +1,245 @@
+"""`apbridge scan`: from a WAD to a logic file."""
+
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from apbridge.cli._terminal import Failure, echo, safe
+
+if TYPE_CHECKING:
+    from apbridge.logic.files import Record
+    from apbridge.scan.remarks import Remarks
+
+_PATH = click.Path(path_type=Path)
+_GAMES = ("doom", "doom2", "tnt", "plutonia", "heretic", "chex")
+_QUIET_SECONDS = 1.0
+_MOST_WARNINGS = 50
+
+
+def _words(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(word for value in values for word in value.split())
+
+
+def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(" ".join(values).replace(",", " ").upper().split())
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, type=_PATH)
+@click.option("--iwad", type=_PATH, help="The game that the files are for, such as doom2.wad.")
+@click.option("--game", type=click.Choice(_GAMES), help="Which game it is, if you have no IWAD at hand.")
+@click.option(
+    "-o", "--output", type=_PATH, help="A file, a folder, or - to print. By default, NAME.logic here."
+)
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(["0.8", "next"]),
+    help="By default 0.8, which every current apworld reads.",
+)
+@click.option(
+    "--start",
+    metavar="MAPS",
+    multiple=True,
+    callback=_maps,
+    help="Start at these maps, and follow their exits.",
+)
+@click.option(
+    "--skip", metavar="MAPS", multiple=True, callback=_maps, help="Leave these out, but follow their exits."
+)
+@click.option(
+    "--prune", metavar="MAPS", multiple=True, callback=_maps, help="Leave these out, exits and all."
+)
+@click.option("--recurse/--no-recurse", default=None, help="Whether to follow exits. By default, yes.")
+@click.option(
+    "--clusters/--no-clusters", default=None, help="Whether to add all of a hub's maps. By default, no."
+)
+@click.option("--iwad-maps", is_flag=True, help="Include the IWAD's own maps that a PWAD leads to.")
+@click.option(
+    "--logic-flag",
+    "flags",
+    metavar="FLAG",
+    multiple=True,
+    callback=_words,
+    help="A flag for the apworld, such as use_hub_logic.",
+)
+@click.option("--strict", is_flag=True, help="Write nothing, and fail, if there is a warning.")
+@click.option(
+    "--mod", type=_PATH, help="The Archipelago mod's PK3, for --engine or for its rules on this WAD."
+)
+@click.option("--engine", metavar="PROGRAM", help="Run the mod's own scanner in this GZDoom or UZDoom.")
+@click.option(
+    "--time-limit",
+    metavar="SECONDS",
+    type=click.FloatRange(0, min_open=True),
+    default=1800,
+    show_default=True,
+    help="How long the engine may take.",
+)
+@click.option(
+    "--from-log", "log", type=_PATH, help="Take a scan that is already done out of an engine's log."
+)
+def command(
+    output: Path | None,
+    format_name: str | None,
+    strict: bool,
+    engine: str | None,
+    time_limit: float,
+    log: Path | None,
+    **choices: Any,
+) -> None:
+    """Make a logic file for a WAD, with no engine.
+
+    A FILE is a WAD, a PK3, a zip, a folder, a DEHACKED patch or a GZAPRC, in the order of loading. An IWAD
+    alone will do. MAPS are parted by commas or spaces.
+    """
+    from apbridge.logic.files import LogicError
+    from apbridge.logic.formats import Format, format_of_records
+    from apbridge.scan.remarks import Remarks
+    from apbridge.scan.request import ScanError
+    from apbridge.wads.lumps import WadError
+
+    if log and (
+        engine or any(value not in ((), None) for key, value in choices.items() if key != "iwad_maps")
+    ):
+        raise click.UsageError("--from-log takes the scan as it is: give no FILE, engine or choice of maps")
+    if not (log or choices["files"] or choices["iwad"]):
+        raise click.UsageError("give a FILE to scan")
+    if engine and not choices["mod"]:
+        raise click.UsageError("--engine needs --mod, the Archipelago mod's PK3")
+    inputs = [path for path in (*choices["files"], choices["iwad"], choices["mod"], log) if path]
+    _check_output(output, inputs)
+    remarks = Remarks()
+    try:
+        if log:
+            name, records = log.stem, _from_log(log, remarks)
+        else:
+            name, records = _from_files(
+                choices | {"format": Format(format_name or "0.8")}, engine, time_limit, remarks
+            )
+    except (WadError, ScanError, LogicError) as error:
+        _tell(remarks, suggest_engine=False)
+        raise Failure(error) from None
+    if format_name and (found := format_of_records(records)) != format_name:
+        remarks.warn("--format", f"the mod decides the format of its own scan, and it wrote {found}")
+    _tell(remarks, suggest_engine=not (log or engine))
+    if strict and remarks.warnings:
+        raise Failure("nothing was written, as there are warnings and --strict is given")
+    _deliver(records, output, f"{name}.logic")
+
+
+def _from_log(log: Path, remarks: "Remarks") -> "list[Record]":
+    from apbridge.logic.files import read_bytes
+    from apbridge.scan.logs import scan_in_log
+
+    return scan_in_log(read_bytes(log), str(log), remarks)
+
+
+def _from_files(
+    choices: dict[str, Any], engine: str | None, time_limit: float, remarks: "Remarks"
+) -> "tuple[str, list[Record]]":
+    from apbridge.scan.library import open_library
+    from apbridge.scan.request import Request
+    from apbridge.scan.scanner import scan
+
+    request = Request(**choices)
+    with _Progress(0 if engine else _QUIET_SECONDS) as progress, open_library(request) as library:
+        if not engine:
+            return library.name, scan(request, library, remarks, progress.show)
+        from apbridge.scan.engine import scan_with_engine
+
+        echo("Starting the engine. Leave its window alone until it closes.", err=True)
+        return library.name, scan_with_engine(engine, time_limit, request, library, remarks, progress.show)
+
+
+class _Progress:
+    """One line that changes on a terminal, and a line for each map elsewhere."""
+
+    def __init__(self, quiet_seconds: float) -> None:
+        self._from = time.monotonic() + quiet_seconds
+        self._width = 0
+
+    def __enter__(self) -> "_Progress":
+        return self
+
+    def show(self, name: str, done: int, total: int) -> None:
+        if time.monotonic() < self._from:
+            return
+        text = safe(f"Scanning {name} ({done + 1} of {total})")
+        if sys.stderr.isatty():
+            self._width = max(self._width, len(text))
+            click.echo(f"\r{text:{self._width}}", nl=False, err=True)
+        else:
+            click.echo(text, err=True)
+
+    def __exit__(self, *_: object) -> None:
+        if self._width:
+            click.echo(f"\r{'':{self._width}}\r", nl=False, err=True)
+
+
+def _tell(remarks: "Remarks", *, suggest_engine: bool) -> None:
+    for warning in remarks.warnings[:_MOST_WARNINGS]:
+        echo(f"warning: {warning}", err=True)
+    if (more := len(remarks.warnings) - _MOST_WARNINGS) > 0:
+        echo(f"... and {more:,} more.", err=True)
+    if remarks.warnings and suggest_engine:
+        echo("The engine's own scan may differ. To run it, add --engine ENGINE --mod MOD.pk3.", err=True)
+    for note in remarks.notes:
+        echo(note, err=True)
+
+
+def _check_output(output: Path | None, inputs: list[Path]) -> None:
+    """Before the scan, which may be long."""
+    if output is None or str(output) == "-":
+        return
+    try:
+        if not output.parent.is_dir():
+            raise Failure(f"{output}: cannot be written: there is no folder {output.parent}")
+        if output.is_file() and any(path.exists() and output.samefile(path) for path in inputs):
+            raise Failure(f"{output} is one of the files to read. Give another name with -o")
+    except OSError as error:
+        raise Failure(f"{output}: cannot be written: {error.strerror or error}") from None
+
+
+def _deliver(records: "list[Record]", output: Path | None, usual_name: str) -> None:
+    from apbridge.logic import files
+
+    data = files.format_records(records).encode()
+    if str(output) == "-":
+        click.echo(data, nl=False)
+        _summarise(records, err=True)
+        return
+    path = output if output and not output.is_dir() else (output or Path()) / usual_name
+    try:
+        # Authors edit their logic files, so only a file that was named is replaced.
+        if path != output and path.exists() and path.read_bytes() != data:
+            spare = (path.with_suffix(f".{number}.logic") for number in range(2, sys.maxsize))
+            echo(f"Kept {path}, which differs. To replace it, name it with -o.", err=True)
+            path = next(each for each in spare if not each.exists() or each.read_bytes() == data)
+        files.write_atomically(path, data)
+    except OSError as error:
+        raise Failure(f"{path}: cannot be written: {error.strerror or error}") from None
+    _summarise(records, err=False)
+    echo(f"Wrote {path}.")
+
+
+def _summarise(records: "list[Record]", *, err: bool) -> None:
+    rows: list[tuple[str, str, Counter[str]]] = []
+    for record in records:
+        if record.kind == "MAP":
+            monsters = record.fields.get("monster_count")
+            counts = Counter(monsters=monsters if isinstance(monsters, int) else 0)
+            rows.append((str(record.fields.get("map")), str(record.fields.get("levelname", "")), counts))
+        elif rows:
+            rows[-1][2][f"{record.kind.lower()}s"] += 1
+    rows.append(("Total", "", sum((counts for _, _, counts in rows), Counter())))
+    columns = ("items", "keys", "secrets", "monsters")
+    width = max(len(name) for name, _, _ in rows)
+    echo("Map".ljust(width) + "".join(f"{column.title():>10}" for column in columns) + "  Title", err=err)
+    for name, title, counts in rows:
+        numbers = "".join(f"{counts[column]:>10}" for column in columns)
+        echo(f"{name:{width}}{numbers}  {' '.join(title.split())}".rstrip(), err=err)

@@ -1,0 +1,85 @@
+"""The classes of thing that the engine knows, and the numbers by which maps place them."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+from apbridge.logic.formats import Format
+from apbridge.scan.tables import table
+
+# Starts, lights, cameras, sounds, slopes and other helpers that every game has. None is an item or a monster.
+_HELPERS = (
+    *((-1, 4), (11, 11), (118, 118), (1400, 1409), (1411, 1411), (1502, 1505), (4001, 4004), (5004, 5004)),
+    *((5006, 5006), (5061, 5061), (5064, 5065), (9001, 9001), (9013, 9013), (9024, 9033), (9038, 9041)),
+    *((9043, 9045), (9047, 9048), (9070, 9078), (9080, 9084), (9200, 9200), (9300, 9303), (9500, 9503)),
+    *((9510, 9511), (9600, 9605), (9800, 9890), (9982, 9983), (9988, 9999), (14001, 14067), (14101, 14164)),
+    (32000, 32000),
+)
+_IN_EVERY_GAME = (14, 888, 5001, 5002, 9037, 9046, 14165)
+
+
+@dataclass(slots=True, eq=False)
+class Actor:
+    name: str
+    pickup: bool = False
+    monster: bool = False
+    corpse: bool = False
+    hanging: bool = False
+    height: float = 16
+    sprite: str = ""
+    """The engine leaves the thing out if the files lack this sprite."""
+    state: int = 0
+    category: str = ""
+    tag: str = ""
+    """Its name for players, or `$` and the key of that name."""
+    patched: bool = False
+    """DEHACKED has had a hand in it. If it is a pickup, its sprite then decides what it gives."""
+    gives: "Actor | None" = None
+
+
+@dataclass(slots=True)
+class Actors:
+    by_name: dict[str, Actor]
+    """In lower case."""
+    by_number: dict[int, Actor | None]
+    """None for a helper."""
+    by_patch: dict[int, Actor]
+    scripted: dict[int, str]
+    """The class names of the numbers that belong to DECORATE or ZScript."""
+
+    def number(self, number: int, name: str) -> None:
+        self.by_number.pop(number, None)
+        self.scripted.pop(number, None)
+        if name.lower() in self.by_name or name.lower() == "none" or name.startswith("$"):
+            self.by_number[number] = self.by_name.get(name.lower())
+        else:
+            self.scripted[number] = name
+
+
+def stock_actors(things: tuple[str, ...], format: Format) -> Actors:
+    """Every game's classes, numbered by the tables named in `things`."""
+    actors = Actors({}, dict.fromkeys(chain(*(range(low, high + 1) for low, high in _HELPERS))), {}, {})
+    for game in ("doom", "heretic", "chex"):
+        for row in table(game):
+            traits = row["traits"].split()
+            actor = actors.by_name[row["class"].lower()] = Actor(
+                row["class"],
+                pickup="pickup" in traits,
+                monster="monster" in traits,
+                hanging="hanging" in traits,
+                height=int(row.get("height") or 16),
+                sprite=row.get("sprite", ""),
+                state=int(row.get("state") or 0),
+            )
+            if row.get("patch"):
+                actors.by_patch[int(row["patch"])] = actor
+            if row["number"] and (game in things or int(row["number"]) in _IN_EVERY_GAME):
+                actors.by_number[int(row["number"])] = actor
+    for row in table("items"):
+        actor = actors.by_name[row["class"].lower()]
+        category = column(row, "category", format).rstrip("!")
+        actor.category, actor.tag = "" if category == "none" else category, row["tag"].rstrip("!")
+    return actors
+
+
+def column(row: dict[str, str], name: str, format: Format) -> str:
+    return (format is Format.NEXT and row[f"next {name}"]) or row[name]

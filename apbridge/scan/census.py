@@ -1,0 +1,110 @@
+"""Spawning one map's things on each skill, and counting what is there."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from apbridge.scan.actors import Actor
+from apbridge.scan.definitions import Definitions
+from apbridge.scan.items import Item, is_stand_in, item_of
+from apbridge.scan.layout import CEILING, FLOOR, Layout, Thing
+from apbridge.scan.levels import Skill
+from apbridge.scan.nodes import Tree
+from apbridge.scan.rays import Grid
+
+_CLOSE_ENOUGH = 2
+
+_Point = tuple[float, float, float]
+
+
+@dataclass(slots=True)
+class Location:
+    item: Item
+    position: _Point
+    is_secret: bool
+    tid: int
+    skills: int = 0
+
+
+@dataclass(slots=True)
+class Census:
+    locations: list[Location] = field(default_factory=list)
+    present: Counter[Actor] = field(default_factory=Counter)
+    """On the last skill, in the order of spawning."""
+
+
+def take_census(
+    layout: Layout, finder: Tree | Grid, definitions: Definitions, skills: Sequence[Skill]
+) -> Census:
+    census = Census()
+    places = _Places(census.locations)
+    items: dict[Actor, Item | None] = {}
+    found: dict[tuple[int, Actor], Location] = {}
+    for skill in skills:
+        for index, thing, actor in _spawned(layout, definitions, skill):
+            if actor not in items:
+                items[actor] = item_of(actor, definitions)
+            if item := items[actor]:
+                if (location := found.get((index, actor))) is None:
+                    location = found[index, actor] = places.merged(
+                        _locate(thing, actor, item, layout, finder)
+                    )
+                location.skills |= skill.filter
+    destroyed = definitions.rules.destroyed
+    census.present.update(
+        actor
+        for _, thing, actor in _spawned(layout, definitions, skills[-1])
+        if thing.alive and actor.name.lower() not in destroyed
+    )
+    return census
+
+
+def _spawned(layout: Layout, definitions: Definitions, skill: Skill) -> Iterator[tuple[int, Thing, Actor]]:
+    actors = definitions.actors
+    for index, thing in enumerate(layout.things):
+        if thing.skills & skill.filter and ((thing.single and skill.single) or (thing.coop and skill.coop)):
+            actor = actors.by_number.get(thing.number)
+            if actor and skill.replacements:
+                actor = actors.by_name.get(skill.replacements.get(actor.name.lower(), ""), actor)
+            if actor and actor.sprite not in definitions.missing_sprites:
+                yield index, thing, actor
+
+
+def _locate(thing: Thing, actor: Actor, item: Item, layout: Layout, finder: Tree | Grid) -> Location:
+    """The scanner sees a thing before its first tic, so nothing has fallen or stepped up yet."""
+    x, y = thing.x, thing.y
+    sector = finder.sector_at(x, y)
+    if actor.hanging:
+        z = layout.z(CEILING, sector, x, y) - actor.height - thing.height
+    else:
+        z = layout.z(FLOOR, sector, x, y) + thing.height
+    if is_stand_in(actor):
+        return Location(item, (x, y, z), finder.sector_at(x, y, spawning=False) in layout.secrets, 0)
+    return Location(item, (x, y, z), sector in layout.secrets, thing.tid)
+
+
+class _Places:
+    """Things of one type are one location if they differ along one axis only, and not by much."""
+
+    def __init__(self, locations: list[Location]) -> None:
+        self._locations = locations
+        self._nearby: dict[tuple[str, int, float, float, float], list[int]] = defaultdict(list)
+
+    def merged(self, new: Location) -> Location:
+        x, y, z = position = new.position
+        close = []
+        keys = []
+        for axis, (u, v) in enumerate(((y, z), (x, z), (x, y))):
+            along = position[axis]
+            cell = along // _CLOSE_ENOUGH
+            keys.append((new.item.typename, axis, u, v, cell))
+            for each in (cell - 1, cell, cell + 1):
+                for index in self._nearby.get((new.item.typename, axis, u, v, each), ()):
+                    if abs(self._locations[index].position[axis] - along) <= _CLOSE_ENOUGH:
+                        close.append(index)
+        if close:
+            return self._locations[min(close)]
+        for key in keys:
+            self._nearby[key].append(len(self._locations))
+        self._locations.append(new)
+        return new

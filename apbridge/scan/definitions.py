@@ -1,0 +1,127 @@
+"""Everything that the files define besides their maps, applied in the engine's order."""
+
+from dataclasses import dataclass
+
+from apbridge.logic.formats import Format
+from apbridge.scan.actors import Actors, stock_actors
+from apbridge.scan.dehacked import Patcher
+from apbridge.scan.language import Strings
+from apbridge.scan.levels import Campaign
+from apbridge.scan.library import Library
+from apbridge.scan.mapinfo import read_mapinfo
+from apbridge.scan.remarks import Remarks
+from apbridge.scan.rules import Rules, gather_rules
+from apbridge.scan.scripts import review_classes
+from apbridge.scan.umapinfo import read_umapinfo
+from apbridge.wads.loading import PATCHES
+from apbridge.wads.lumps import Lump, WadError, named
+
+_BOOM_FLAGS = frozenset({"compat_soundtarget", "compat_boomscroll", "compat_nombf21"})
+_FLAGS_OF_COMPLVL = {
+    "vanilla": frozenset(
+        f"compat_{name}"
+        for name in (
+            "stairs",
+            "useblocking",
+            "soundtarget",
+            "lightlevel",
+            "limitpain",
+            "floormove",
+            "nombf21",
+        )
+    ),
+    "boom": _BOOM_FLAGS,
+    "mbf": _BOOM_FLAGS,
+    "mbf21": _BOOM_FLAGS - {"compat_nombf21"},
+}
+# The engine brings these itself.
+_ENGINE_SPRITES = frozenset({"DOGS", "PIST", "BON3", "BON4"})
+
+
+@dataclass(frozen=True, slots=True)
+class Definitions:
+    family: str
+    format: Format
+    campaign: Campaign
+    actors: Actors
+    strings: Strings
+    rules: Rules
+    missing_sprites: set[str]
+
+
+def read_definitions(library: Library, format: Format, remarks: Remarks) -> Definitions:
+    """Raises WadError."""
+    strings = Strings(library.game)
+    for lump in named(library.containers, "LANGUAGE"):
+        try:
+            strings.read(lump)
+        except WadError as error:
+            remarks.warn(error.place, f"{error.problem}. The names in this lump were not used")
+    campaign = _read_campaign(library)
+    actors = stock_actors(library.game.things, format)
+    for number, name in campaign.thing_numbers.items():
+        actors.number(number, name)
+    for lump in named(library.containers, "DECORATE", "ZSCRIPT"):
+        review_classes(lump, actors, library.find, remarks)
+    for lump in named(library.containers, "LOADACS"):
+        remarks.warn(lump.place, "ACS that runs in every map could change the items, and was not run")
+    patcher = Patcher(actors, strings, format, remarks)
+    has_own_names = "freedoom" in library.game.filter and any(named(library.iwad, "LANGUAGE"))
+    for lump in named(library.iwad, "DEHACKED"):
+        patcher.apply(lump, with_strings=not has_own_names)
+    # The engine takes patches that are files of their own first.
+    patches = sorted(
+        named(library.pwads, "DEHACKED"), key=lambda lump: not lump.source.lower().endswith(PATCHES)
+    )
+    for lump in patches or _patches_beside(library, remarks):
+        patcher.apply(lump)
+    patcher.finish()
+    rules = gather_rules(library.mod, library.containers, format, library.checksum_of, remarks)
+    return Definitions(
+        library.game.family, format, campaign, actors, strings, rules, _missing(library, actors)
+    )
+
+
+def _read_campaign(library: Library) -> Campaign:
+    campaign = Campaign({level.name: level for level in library.game.levels()})
+    if library.game.family == "doom" and (complvl := library.find("COMPLVL")):
+        campaign.defaults.flags = _FLAGS_OF_COMPLVL.get(complvl.text().lower(), frozenset())
+    for container in library.containers:
+        for name in ("ZMAPINFO", "MAPINFO", "UMAPINFO"):
+            lumps = list(named([container], name))
+            for lump in lumps:
+                if name == "UMAPINFO":
+                    read_umapinfo(lump, campaign)
+                else:
+                    read_mapinfo(lump, campaign, library.find)
+                if not campaign.skills:
+                    raise WadError(lump.place, "clears the skills and defines none")
+            if lumps:
+                break
+    return campaign
+
+
+def _patches_beside(library: Library, remarks: Remarks) -> list[Lump]:
+    """A WAD that is made for the original game comes with its patch in a file of its own."""
+    patches = [
+        lump for each in library.pwads for lump in each.lumps if lump.name and lump.path.endswith(PATCHES)
+    ]
+    if len(patches) == 1:
+        remarks.notes.append(
+            f"Applied {patches[0].path} from {patches[0].source}. Players must load it with -deh."
+        )
+        return patches
+    for lump in patches:
+        remarks.warn(lump.place, "is one of several DEHACKED patches, and was not applied. Give it as a FILE")
+    return []
+
+
+def _missing(library: Library, actors: Actors) -> set[str]:
+    """Doom lacks the sprites of Doom II's things, for one. Without a whole IWAD there is no telling."""
+    if not any(lump.name.startswith("PLAYA") for each in library.iwad for lump in each.lumps):
+        return set()
+    lumps = (lump for each in library.containers for lump in each.lumps)
+    present = {lump.path.rpartition("/")[2][:4].upper() or lump.name[:4] for lump in lumps}
+    if any(named(library.pwads, "TEXTURES")):
+        return set()
+    return {actor.sprite for actor in actors.by_name.values()} - present - _ENGINE_SPRITES - {""}

@@ -1,0 +1,176 @@
+"""DEHACKED and BEX patches: their strings, and their changes to what things are."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from apbridge.logic.formats import Format
+from apbridge.scan.actors import Actor, Actors
+from apbridge.scan.language import Strings
+from apbridge.scan.remarks import Remarks
+from apbridge.scan.tokens import unescape
+from apbridge.wads.lumps import Lump
+
+_BITS = {"special": 1, "spawnceiling": 1 << 8, "corpse": 1 << 20, "countkill": 1 << 22}
+_BITS_OF_SECOND_WORD = re.compile(r"transluc\d\d|lograv|floatbob|floorclip|dontdraw|boss|noteleport")
+# The pickups' sprites in DEHACKED's order, from 55 on, and how many frames each has.
+_FIRST_SPRITE = 55
+_SPRITES = (
+    "ARM1 ARM2 BAR1 BEXP FCAN BON1 BON2 BKEY RKEY YKEY BSKU RSKU YSKU STIM MEDI SOUL PINV PSTR PINS MEGA "
+    "SUIT PMAP PVIS CLIP AMMO ROCK BROK CELL CELP SHEL SBOX BPAK BFUG MGUN CSAW LAUN PLAS SHOT SGN2"
+)
+_FRAMES = {"BON1": 6, "BON2": 6, "SOUL": 6, "PMAP": 6, "PINV": 4, "PINS": 4, "MEGA": 4}
+_FRAMES |= dict.fromkeys(("ARM1", "ARM2", "BKEY", "RKEY", "YKEY", "BSKU", "RSKU", "YSKU", "PVIS"), 2)
+_LAST_STOCK_THING = 251
+
+
+class Patcher:
+    """Applies any number of patches. Their effect on things is complete after `finish`."""
+
+    def __init__(self, actors: Actors, strings: Strings, format: Format, remarks: Remarks) -> None:
+        self._actors, self._strings, self._format, self._remarks = actors, strings, format, remarks
+        self._sprites = dict(enumerate(_SPRITES.split(), _FIRST_SPRITE))
+        numbers = {name: number for number, name in self._sprites.items()}
+        pickups = [actor for actor in actors.by_patch.values() if actor.pickup and actor.sprite in numbers]
+        self._pickups = {actor.sprite: actor for actor in pickups}
+        self._sprite_of_state = {
+            actor.state + frame: numbers[actor.sprite]
+            for actor in pickups
+            for frame in range(_FRAMES.get(actor.sprite, 1))
+        }
+        self._heights = {number: actor.height for number, actor in actors.by_patch.items()}
+        self._keys_by_text: dict[str, list[str]] = {}
+        for key, text in strings.defaults.items():
+            self._keys_by_text.setdefault(text.lower(), []).append(key)
+        self._numbers: dict[Actor, int] = {}
+        self._misc = {"soulsphere health": 100, "green armor class": 1, "blue armor class": 2}
+
+    def apply(self, lump: Lump, *, with_strings: bool = True) -> None:
+        """Like the engine, it skips what it does not understand."""
+        data = lump.read().removeprefix(b"\xef\xbb\xbf")
+        if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+            data = lump.text().encode()
+        # The lengths in a Text section count bytes, and leave out carriage returns.
+        patch = _Patch(data.decode("latin-1").replace("\r", "").replace("\0", " "))
+        if re.match(r"Patch File for DeHackEd v(?:[01]|2\.[012])", patch.text):
+            self._remarks.warn(lump.place, "is in a format too old for the engine, and was ignored")
+            return
+        has_extra_things = re.search(r"(?im)^Doom version *= *2021", patch.text) is not None
+        while heading := patch.heading():
+            first, second = (_number(word) for word in [*heading[1:], "", ""][:2])
+            match heading[0].lower():
+                case "thing" if first > 0 and (first <= _LAST_STOCK_THING or has_extra_things):
+                    self._thing(first, dict(patch.fields()))
+                case "frame":
+                    if (sprite := dict(patch.fields()).get("sprite number")) is not None:
+                        self._sprite_of_state[first] = _number(sprite)
+                case "misc":
+                    self._misc |= {key: _number(value) for key, value in patch.fields()}
+                    self._resize()
+                case "text":
+                    old, new = patch.characters(first), patch.characters(second)
+                    for key in self._keys_by_text.pop(re.sub(" +", " ", old).lower(), []):
+                        self._strings.patched[key] = _decoded(new)
+                case "[strings]":
+                    for key, value in patch.fields(continued=True):
+                        if with_strings:
+                            self._strings.patched[key.upper()] = _decoded(unescape(value))
+                case "[sprites]":
+                    self._sprites |= {_number(k): v.upper() for k, v in patch.fields() if k.isdecimal()}
+                case "include":
+                    self._remarks.warn(lump.place, f"includes {heading[-1][:80]}, which was not read")
+
+    def finish(self) -> None:
+        for actor in self._actors.by_patch.values():
+            sprite = self._sprites.get(self._sprite_of_state.get(actor.state, 0), "")
+            actor.gives = self._pickups.get(sprite)
+            if actor.patched and actor.pickup and sprite != actor.sprite:
+                actor.sprite = ""
+        for actor, number in self._numbers.items():
+            if number != -1:
+                self._actors.by_number[number] = actor
+                self._actors.scripted.pop(number, None)
+
+    def _thing(self, index: int, fields: dict[str, str]) -> None:
+        name = f"Deh_Actor_{index - 1}" if index <= _LAST_STOCK_THING else f"~Dsdhacked~{index - 1}"
+        actor = self._actors.by_patch.setdefault(index, Actor(name))
+        self._actors.by_name.setdefault(actor.name.lower(), actor)
+        actor.patched = index != 1
+        if "id #" in fields:
+            self._numbers[actor] = (_number(fields["id #"]) + 0x8000) % 0x10000 - 0x8000
+        if "initial frame" in fields:
+            actor.state, actor.sprite = _number(fields["initial frame"]), ""
+        actor.tag = _decoded(fields.get("tag", "")) or actor.tag
+        if (bits := _bits(fields.get("bits", ""))) is not None and actor.patched:
+            actor.pickup, actor.hanging, actor.corpse, actor.monster = (
+                bool(bits & b) for b in _BITS.values()
+            )
+        if height := fields.get("physical height") or fields.get("height"):
+            actor.height = _number(height) / 0x10000
+        elif actor.hanging:
+            actor.height = self._heights.get(index, actor.height)
+
+    def _resize(self) -> None:
+        by_name = self._actors.by_name
+        by_name["soulsphere"].category = f"{_size(self._misc['soulsphere health'])}-health"
+        for colour in ("green", "blue"):
+            grade = self._misc[f"{colour} armor class"]
+            absorbed = (0.33335 if grade == 1 else 0.5) if self._format is Format.NEXT else 1
+            by_name[f"{colour}armor"].category = f"{_size(100 * grade * absorbed)}-armor"
+
+
+class _Patch:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self._at = 0
+
+    def _line(self) -> str:
+        return self.characters((self.text.find("\n", self._at) + 1 or len(self.text)) - self._at).strip()
+
+    def characters(self, count: int) -> str:
+        start, self._at = self._at, self._at + max(count, 0)
+        return self.text[start : self._at]
+
+    def heading(self) -> list[str]:
+        """The words of the next line that is not a field. There are none at the end."""
+        while self._at < len(self.text):
+            if (line := self._line()) and line[0] != "#" and "=" not in line:
+                return line.split()
+        return []
+
+    def fields(self, *, continued: bool = False) -> Iterator[tuple[str, str]]:
+        while (start := self._at) < len(self.text):
+            if not (line := self._line()) or line[0] == "#":
+                continue
+            key, equals, value = line.partition("=")
+            if not equals:
+                self._at = start
+                return
+            parts = [value.strip()]
+            while continued and parts[-1].endswith("\\"):
+                parts[-1:] = [parts[-1][:-1], self._line()]
+            yield key.strip().lower(), "".join(parts)
+
+
+def _number(text: str) -> int:
+    found = re.match(r"[-+]?[0-9]{1,12}", text)
+    return int(found[0]) if found else 0
+
+
+def _bits(text: str) -> int | None:
+    """None if the text leaves the first word of flags alone."""
+    bits = None
+    for word in re.findall(r"[^,+|\s]+", text.lower()):
+        if not _BITS_OF_SECOND_WORD.fullmatch(word):
+            bits = (bits or 0) | _BITS.get(word, _number(word))
+    return bits
+
+
+def _decoded(text: str) -> str:
+    with suppress(UnicodeError):
+        return text.encode("latin-1").decode()
+    return text
+
+
+def _size(amount: float) -> str:
+    return "big" if amount >= 100 else "medium" if amount >= 25 else "small"

@@ -1,0 +1,138 @@
+"""GZAPRC, the mod's own file of rules for its scanner."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from apbridge.logic.formats import Format
+from apbridge.scan.actors import column
+from apbridge.scan.ordering import table_order
+from apbridge.scan.remarks import Remarks
+from apbridge.scan.tables import table
+from apbridge.scan.tokens import integer
+from apbridge.wads.lumps import Container, Lump, WadError
+
+_LISTS = ("levels", "skip", "prune", "logic_flags")
+_SWITCHES = ("recurse", "clusters")
+
+
+@dataclass(slots=True)
+class Rules:
+    """Class names are in lower case, except in `prereqs`, where the mod minds their case."""
+
+    categories: dict[str, str] = field(default_factory=dict)
+    typenames: dict[str, str] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    destroyed: set[str] = field(default_factory=set)
+    settings: dict[str, list[str]] = field(default_factory=dict)
+    cluster_names: dict[int, str] = field(default_factory=dict)
+    prereqs: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    """By ("all", ""), ("map", name) or ("actor", name)."""
+    required: list[tuple[str, str]] = field(default_factory=list)
+    """Maps and checksums. If there are any, the rules apply only where one of them matches."""
+
+    def add(self, other: "Rules") -> None:
+        self.categories |= other.categories
+        self.typenames |= other.typenames
+        self.tags |= other.tags
+        self.destroyed |= other.destroyed
+        self.settings |= other.settings
+        self.cluster_names |= other.cluster_names
+        for scope, prereqs in other.prereqs.items():
+            self.prereqs.setdefault(scope, []).extend(table_order(prereqs))
+
+
+def gather_rules(
+    mod: Iterable[Container],
+    files: Iterable[Container],
+    format: Format,
+    checksum_of: Callable[[str], str],
+    remarks: Remarks,
+) -> Rules:
+    """The usual rules, then those that the mod keeps for this very WAD, then the files' own."""
+    rules = _stock_rules(format)
+    for containers, has_general_rules in ((mod, False), (files, True)):
+        for lump in (lump for container in containers for lump in container.lumps if _is_rules(lump)):
+            try:
+                found = read_rules(lump)
+            except WadError as error:
+                remarks.warn(
+                    error.place,
+                    f"{error.problem}. The mod would ignore the whole lump, and so does this scan",
+                )
+                continue
+            matches = any(checksum_of(name.upper()) == checksum for name, checksum in found.required)
+            if matches or (has_general_rules and not found.required):
+                rules.add(found)
+    return rules
+
+
+def _is_rules(lump: Lump) -> bool:
+    return lump.name == "GZAPRC" or re.search(r"/gzaprc(\.[^./]*)?$", lump.path) is not None
+
+
+def _stock_rules(format: Format) -> Rules:
+    rules = Rules(typenames={"macespawner": "Mace"})
+    for row in table("items"):
+        for name, ruled in (("category", rules.categories), ("tag", rules.tags)):
+            if (value := column(row, name, format)).endswith("!"):
+                ruled[row["class"].lower()] = "" if value == "none!" else value[:-1]
+    for monster, weapon in (("ShotgunGuy", "Shotgun"), ("ChaingunGuy", "Chaingun")):
+        rules.prereqs["actor", monster] = [f"weapon/{weapon}/auto"]
+    return rules
+
+
+def read_rules(lump: Lump) -> Rules:
+    """Raises WadError."""
+    rules = Rules()
+    block = ""
+    words: list[str] = []
+    for number, line in enumerate(lump.text().split("\n"), 1):
+        for word in re.findall(r"[{}:;]|[^\s{}:;]+", line.partition("#")[0]):
+            if word == "{" and not block and words in (["scanner"], ["prereqs"]):
+                block = words.pop()
+            elif word == "}" and block and not words:
+                block = ""
+            elif word not in "{};":
+                words.append(word)
+            elif word == ";" and _follow(rules, block, words):
+                words = []
+            else:
+                raise WadError(
+                    f"{lump.place}, line {number}", f"`{' '.join([*words, word])[:80]}` is not a rule"
+                )
+    if words or block:
+        raise WadError(lump.place, "ends in the middle of a rule")
+    return rules
+
+
+def _follow(rules: Rules, block: str, words: list[str]) -> bool:
+    """Returns whether the words are a rule."""
+    colon = words.index(":") if ":" in words else len(words)
+    head, tail = words[:colon], words[colon + 1 :]
+    if ":" in tail or bool(tail) != (":" in words):
+        return False
+    classes = [name.lower() for name in tail]
+    match block, head, bool(tail):
+        case "", ["category", category], True:
+            rules.categories |= dict.fromkeys(classes, "" if category == "none" else category)
+        case "", ["typename", typename], True:
+            rules.typenames |= dict.fromkeys(classes, typename)
+        case "", ["destroy-on-spawn", *names], False if names:
+            rules.destroyed.update(map(str.lower, names))
+        case "", ["tag", name, *text], False if text:
+            rules.tags[name.lower()] = " ".join(text)
+        case "", ["require", name, checksum], False:
+            rules.required.append((name, checksum))
+        case "", ["cluster", number, *text], False if text and (cluster := integer(number) or 0) > 0:
+            rules.cluster_names[cluster] = " ".join(text)
+        case "scanner", [name, *values], False if name in _LISTS and values:
+            rules.settings[name] = values
+        case "scanner", [name, "true" | "false" as value], False if name in _SWITCHES:
+            rules.settings[name] = [value]
+        case "prereqs", ["all" | "map" | "actor" as scope, *names], True if bool(names) != (scope == "all"):
+            for name in names or [""]:
+                rules.prereqs.setdefault((scope, name), []).extend(tail)
+        case _:
+            return False
+    return True

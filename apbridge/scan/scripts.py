@@ -1,0 +1,58 @@
+"""DECORATE, ZScript and ACS. Only the engine can run them, so they are read just enough for a warning."""
+
+import re
+import struct
+from collections.abc import Callable, Iterator
+
+from apbridge.scan.actors import Actors
+from apbridge.scan.remarks import Remarks, some_of
+from apbridge.scan.tokens import without_comments
+from apbridge.wads.lumps import Lump
+
+_INCLUDE = re.compile(r'^[ \t]*#include[ \t]+"?([^"\r\n]+)', re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(
+    r"(?:^|\})[ \t]*(?:actor|class|pickup)\s+\"?([\w.]+)([^{};]{0,200})\{", re.I | re.MULTILINE
+)
+_REPLACES = re.compile(r'\breplaces\s+"?(\w+)', re.IGNORECASE)
+_NUMBER = re.compile(r"(?<![\w.-])[0-9]{1,5}(?![\w.])")
+
+
+def review_classes(lump: Lump, actors: Actors, find: Callable[[str], Lump | None], remarks: Remarks) -> None:
+    """Warn of a DECORATE or ZSCRIPT lump, and mark the thing numbers that it takes."""
+    changes = []
+    for text in _with_includes(lump, find):
+        for name, rest in _HEADER.findall(text):
+            if replaced := _REPLACES.search(rest):
+                changes.append(f"{name} replaces {replaced[1]}")
+            if number := _NUMBER.search(rest):
+                actors.by_number.pop(int(number[0]), None)
+                actors.scripted[int(number[0])] = name
+                changes.append(f"{name} is thing {number[0]}")
+    language = "ZScript" if lump.name == "ZSCRIPT" else "DECORATE"
+    details = f": {some_of(changes)}" if changes else ""
+    remarks.warn(lump.place, f"{language} could change the items, and was not run{details}")
+
+
+def _with_includes(lump: Lump, find: Callable[[str], Lump | None]) -> Iterator[str]:
+    seen, waiting = {lump}, [lump]
+    for current in waiting:
+        text = without_comments(current.text())
+        yield text
+        folder = current.path.rpartition("/")[0]
+        for name in _INCLUDE.findall(text):
+            included = find(
+                f"{folder}/{name[2:]}" if name.startswith("./") and folder else name.removeprefix("./")
+            )
+            if included and included not in seen:
+                seen.add(included)
+                waiting.append(included)
+
+
+def has_acs(behavior: bytes) -> bool:
+    """Editors write a BEHAVIOR lump even for a map with no scripts."""
+    if len(behavior) < 12:
+        return False
+    magic, directory = struct.unpack_from("<4sI", behavior)
+    if magic != b"ACS\0" or behavior[max(directory - 4, 0) : directory] in (b"ACSE", b"ACSe"):
+        return b"SPTR" in behavior or b"LOAD" in behavior or not magic.startswith(b"ACS")
+    return behavior[directory : directory + 4] != bytes(4)
