@@ -22,10 +22,13 @@ _FORGERIES = ['AP-CHECK { "id": 202 }', 'AP-STATUS { "victory": true }', "Player
 
 hostile_text = st.lists(st.sampled_from(_NASTY + _FORGERIES) | st.text(max_size=5), max_size=8).map("".join)
 
-_FIELDS = """data text type player flags index items item location slot team tags time source cause keys key value
-games seed_name errors checked_locations missing_locations players alias slot_info name game group_members message
-receiving hint_points finding_player receiving_player found status _read_hints_0_1 _read_client_status_0_1 checksum
-item_name_to_id location_name_to_id color hint_status version datapackage_checksums slot_data 1""".split()  # noqa: SIM905
+_FIELDS = """
+data text type player flags index items item location slot team tags time source cause keys key value
+games seed_name errors checked_locations missing_locations players alias slot_info name game
+group_members message receiving hint_points finding_player receiving_player found status _read_hints_0_1
+_read_client_status_0_1 checksum item_name_to_id location_name_to_id color hint_status version
+datapackage_checksums slot_data 1
+""".split()  # noqa: SIM905
 _WORDS = [
     "item_id",
     "player_id",
@@ -38,8 +41,10 @@ _WORDS = [
     "²",
     "_read_hints_0_1",
 ]
-_COMMANDS = """RoomInfo ConnectionRefused Connected ReceivedItems RoomUpdate PrintJSON DataPackage Bounced Retrieved
-SetReply InvalidPacket Unheard""".split()  # noqa: SIM905
+_COMMANDS = """
+RoomInfo ConnectionRefused Connected ReceivedItems RoomUpdate PrintJSON DataPackage Bounced Retrieved
+SetReply InvalidPacket Unheard
+""".split()  # noqa: SIM905
 
 _scalars = (
     st.none() | st.booleans() | st.integers(-2, 6) | st.integers() | st.floats() | st.sampled_from(_WORDS)

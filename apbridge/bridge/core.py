@@ -12,7 +12,7 @@ from apbridge.bridge.context import Context, Options
 from apbridge.bridge.effects import Effect
 from apbridge.bridge.events import Declined
 from apbridge.bridge.ledger import Ledger
-from apbridge.bridge.log import MAX_EARLY_RECORDS, Log
+from apbridge.bridge.log import MAX_EARLY_RECORDS, Leftovers, Log
 from apbridge.bridge.run import Run
 from apbridge.bridge.saved import Archive, Checkpoint, Document, GameKey
 from apbridge.bridge.slot import Slot
@@ -45,7 +45,9 @@ class Bridge:
         if self._saved_games:
             self._make_current(max(self._saved_games, key=lambda game: self._saved_games[game]["played_at"]))
         log = self.log
-        self._left_in_lump = (log.run.game, items_in(lump)) if log and log.run else None
+        self._left_in_lump = (
+            Leftovers(log.run.game, log.run.outbox.last_id, items_in(lump)) if log and log.run else None
+        )
         if log:
             self._serve(self._served)
 
@@ -193,7 +195,7 @@ class Bridge:
         game = GameKey(xon.seed, xon.slot, xon.wad)
         left = self._left_in_lump
         log.interrupted = None
-        run = log.begin_run(xon, left[1] if left and left[0] == game else [])
+        run = log.begin_run(xon, left if left and left.game == game else None)
         self._welcome(game, self._addresses_in(xon), live=not history)
         self._serve(name)
         if not history:

@@ -4,12 +4,15 @@ A check, or the goal, is owed until the room confirms it. At each login the room
 
     before       the room has it   the room lacks it          the room has none that it once had
     owed         confirmed         owed                       owed
+    repeated     confirmed         owed                       owed
     confirmed    confirmed         owed (lost in a crash)     held
     held         confirmed         held                       held
     seen         seen              forgotten                  forgotten
     rejected     confirmed         owed                       owed
 
 `seen` is a check that someone else caused. `rejected` is one of a location that the slot does not have.
+`repeated` is one that the room once had and that was made again in its absence: owed, since it is new to
+a room that has started afresh, and still a sign by which the old room is known.
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,6 +21,9 @@ from dataclasses import dataclass
 from apbridge.archipelago.room import Room
 
 OWED, CONFIRMED, HELD, SEEN, REJECTED, FORGOTTEN = "owed", "confirmed", "held", "seen", "rejected", ""
+REPEATED = "repeated"
+_OWING = (OWED, REPEATED)
+_ONCE_HAD = (CONFIRMED, SEEN, REPEATED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +36,7 @@ class Reckoning:
 class Ledger:
     def __init__(self, checks: Mapping[int, str], goal: str) -> None:
         self.goal = goal
-        self.owed = {location for location, state in checks.items() if state == OWED}
+        self.owed = {location for location, state in checks.items() if state in _OWING}
         self.held = {location for location, state in checks.items() if state == HELD}
         self._checks = dict(checks)
         self._unsaved: dict[int, str] = {}
@@ -41,7 +47,7 @@ class Ledger:
     def check(self, location: int, room: Room | None) -> str:
         """Note a check that the game made, and return its state. `room` is None while it is away."""
         if room is None:
-            state = OWED  # even if once confirmed: to a room that has started afresh it is new
+            state = REPEATED if self._checks.get(location) in _ONCE_HAD else OWED
         elif location in room.checked:
             state = CONFIRMED
         else:
@@ -55,7 +61,7 @@ class Ledger:
 
     def reckon(self, room: Room) -> Reckoning:
         """Apply the table above."""
-        once_had = [location for location, state in self._checks.items() if state in (CONFIRMED, SEEN)]
+        once_had = [location for location, state in self._checks.items() if state in _ONCE_HAD]
         afresh = bool(once_had) and room.checked.isdisjoint(once_had)
         lost = held = rejected = 0
         for location, state in list(self._checks.items()):
@@ -96,5 +102,5 @@ class Ledger:
         self._checks[location] = self._unsaved[location] = state
         if state == FORGOTTEN:
             del self._checks[location]
-        for members, kind in ((self.owed, OWED), (self.held, HELD)):
-            members.add(location) if state == kind else members.discard(location)
+        for members, states in ((self.owed, _OWING), (self.held, (HELD,))):
+            members.add(location) if state in states else members.discard(location)

@@ -1,6 +1,7 @@
 """What is known of one log file: how far it has been read, and which run wrote it."""
 
 import re
+from typing import NamedTuple
 
 from apbridge.bridge.context import Context
 from apbridge.bridge.run import Run
@@ -15,6 +16,14 @@ MAX_EARLY_RECORDS = 10_000
 _UNSAFE_IN_FILE_NAME = re.compile(r'[\0-\x1f\x7f-\x9f<>:"/\\|?*]|^[. ]')
 # Windows takes these for devices, whatever follows the dot.
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+
+
+class Leftovers(NamedTuple):
+    """What an earlier process left in the lump, which a new run of the engine has read or soon will."""
+
+    game: GameKey
+    last_id: str
+    items: list[tuple[str, Item]]
 
 
 class Log:
@@ -48,10 +57,10 @@ class Log:
             "run": self.run and self.run.save(),
         }
 
-    def begin_run(self, xon: Xon, in_lump: list[tuple[str, Item]]) -> Run:
-        """`in_lump` is what an earlier process left there, which this run has read or soon will."""
+    def begin_run(self, xon: Xon, left: Leftovers | None) -> Run:
+        in_lump = left.items if left else []
         saved = {
-            "last_id": self.run.outbox.last_id if self.run else "",
+            "last_id": max(self.run.outbox.last_id if self.run else "", left.last_id if left else ""),
             "in_flight": [[message_id, item.id, item.total] for message_id, item in in_lump],
         }
         self.run = Run(self._context, GameKey(xon.seed, xon.slot, xon.wad), xon.size, saved)

@@ -124,6 +124,15 @@ def test_check_made_again_before_a_fresh_room_is_reached_is_new_too(rig):
     assert rig.room.checked() == {102}
 
 
+def test_crashed_room_is_still_known_by_a_check_that_was_made_again(rig):
+    rig.play(rig.game.pick_up(102) + rig.game.pick_up(103) + rig.game.win())
+    rig.replace_room(None)
+    rig.play(rig.game.pick_up(102))
+    rig.replace_room(Room(rig.world, progress=Progress([(1, 102)])))
+    rig.settle()
+    assert (rig.room.checked(), rig.room.progress.goals) == ({102, 103}, [1])
+
+
 def test_restart_replays_no_event_item_or_tuning_line(rig):
     rig.play(rig.game.pick_up(102) + rig.game.ask_for_hint("Shotgun") + rig.game.die())
     rig.start_bridge()
@@ -157,6 +166,18 @@ def test_item_left_in_the_lump_for_the_next_run_is_not_repeated(rig):
     rig.kill_bridge()
     rig.launch_game()
     rig.poll()
+    rig.start_bridge()
+    rig.settle()
+    assert rig.game.items == {1: 1, 4: 1}
+
+
+def test_leftover_item_is_not_repeated_though_the_ids_were_ahead_of_the_clock(rig):
+    rig.room.check(2, [501])
+    rig.relay()
+    rig.kill_bridge()
+    rig.launch_game()
+    rig.poll()
+    rig.now -= 3600
     rig.start_bridge()
     rig.settle()
     assert rig.game.items == {1: 1, 4: 1}
