@@ -10,9 +10,7 @@ from apbridge.cli._terminal import echo
 @click.command()
 @dir_flag
 @click.option("--keys", is_flag=True, help="Send keys again too. The game counts each as one more.")
-@click.option(
-    "--send-held", is_flag=True, help="Instead, give a fresh room the earlier checks. No undo."
-)
+@click.option("--send-held", is_flag=True, help="Instead, give a fresh room the earlier checks. No undo.")
 def command(keys: bool, send_held: bool, **flags: Any) -> None:
     """Tell the game its items, checks and hints again."""
     with running_bridge(flags) as bridge:

@@ -129,7 +129,8 @@ def _check_names(wad: Wad, findings: Findings) -> None:
         if location.tuning.unreachable:
             continue
         for other in named.setdefault(location.id, []):
-            if other.skills & location.skills & formats.ALL_SKILLS:
+            # Namesakes with no suffix were reported when none could be found.
+            if other.skills & location.skills & formats.ALL_SKILLS and (location.suffix or other.suffix):
                 problem = f'"{location.name}" is also the name of the location at {place(other.record)}'
                 findings.error(location.record, f'{problem}. Give this one another "name"')
                 break

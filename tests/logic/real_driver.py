@@ -1,4 +1,4 @@
-"""Asks a real Archipelago about apworlds. Run by `real.py`, in Archipelago's folder and with its Python.
+"""Asks a real Archipelago about apworlds. Run by `real_apworld.py`, in Archipelago's folder and with its Python.
 
 Each line of input is a JSON request, and each line of output the answer.
 """
@@ -6,7 +6,6 @@ Each line of input is a JSON request, and each line of output the answer.
 import importlib
 import json
 import os
-import random
 import sys
 import zipimport
 from argparse import Namespace
@@ -50,7 +49,7 @@ def loaded_world():
 
 
 def play(options, seed, inventories):
-    """Set up a game as the generator does, short of placing items, and try random inventories in it."""
+    """Set up a game as the generator does, short of placing items, and try inventories in it."""
     from BaseClasses import CollectionState, MultiWorld, PlandoOptions
 
     kind = loaded_world()
@@ -67,6 +66,8 @@ def play(options, seed, inventories):
     world = multiworld.worlds[1]
     world.generate_early()
     world.create_regions()
+    # A small WAD may have too few locations for its items, which is nothing to the rules.
+    world.location_count += 1000
     world.create_items()
     locations = list(multiworld.get_locations(1))
     everything = [*multiworld.itempool, *multiworld.precollected_items[1]]
@@ -81,18 +82,21 @@ def play(options, seed, inventories):
             state.collect(item, True)
         return {location.address for location in locations if location.can_reach(state)}
 
-    rng = random.Random(seed)
-    cases = []
-    for _ in range(inventories):
-        share, weapon_share = rng.uniform(0.1, 1.1), rng.uniform(0, 1.1)
-        items = [
-            item
-            for item in everything
-            if rng.random()
-            < (weapon_share**3 if item.name in kind.item_name_groups.get("weapon", ()) else share)
-        ]
+    def made_up(rng):
         if world.options.pretuning_mode:
-            items = everything
+            return everything
+        share, weapon_share = rng.uniform(0.1, 1.1), rng.uniform(0, 1.1) ** 3
+        weapons = kind.item_name_groups.get("weapon", ())
+        return [
+            item for item in everything if rng.random() < (weapon_share if item.name in weapons else share)
+        ]
+
+    if isinstance(inventories, int):
+        inventories = [made_up(multiworld.random) for _ in range(inventories)]
+    else:
+        inventories = [[world.create_item(name) for name in names] for names in inventories]
+    cases = []
+    for items in inventories:
         in_logic = reachable(items)
         any_way = reachable([*items, world.create_item(world.glitches_item_name)])
         cases.append(

@@ -1,0 +1,114 @@
+"""The tracker and `logic check` against the apworld of whichever release is installed in a real Archipelago."""
+
+import os
+import random
+from pathlib import Path
+
+import pytest
+
+from apbridge.logic import sources
+from apbridge.logic.check import check
+from tests.harness import apbridge
+from tests.logic import check_cases, rule_cases
+from tests.logic.random_wads import random_wad
+from tests.logic.real_apworld import (
+    RealFailure,
+    copy_with_no_wads,
+    random_options,
+    running,
+    states,
+    wrong_answers,
+)
+from tests.logic.wads import NEXT, STABLE, TINY, exit_of, item, save, slot_data, tune_at
+from tests.real.peers import Archipelago
+
+_ROUNDS = int(os.environ.get("APBRIDGE_TEST_ROUNDS", "3"))
+_CHECKOUT = Path(os.environ.get("APBRIDGE_TEST_ARCHIPELAGO", "unset"))
+_FOLDER = Path(os.environ.get("APBRIDGE_TEST_APWORLDS") or _CHECKOUT / "custom_worlds")
+_APWORLDS = sorted(_FOLDER.glob("zdoom_*.apworld"))
+
+
+@pytest.fixture(scope="module")
+def template(archipelago):
+    if not _APWORLDS or not sources.open_apworld(_APWORLDS[0]).version():
+        pytest.skip(f"{_FOLDER} has no WAD's apworld from release 0.8.5 or later")
+    return _APWORLDS[0]
+
+
+@pytest.fixture(scope="module")
+def real(archipelago, template, tmp_path_factory):
+    with running(
+        archipelago, copy_with_no_wads(_CHECKOUT, tmp_path_factory.mktemp("ap") / "ap"), template
+    ) as real:
+        yield real
+
+
+def only_for(format, real):
+    if format is not real.format:
+        pytest.skip(f"this is for {format.reader}")
+
+
+def compare(real, path, rng):
+    names = real.load(path)
+    checked = check(sources.gather([path]))
+    assert checked.findings.errors == []
+    assert checked.wad.item_ids == names["items"]
+    assert {location.name: location.id for location in checked.wad.locations()} == names["locations"]
+    for seed in range(_ROUNDS):
+        options = random_options(rng, real.format, names["maps"])
+        assert wrong_answers(path, names, real.play(options, 6, seed))[:5] == [], options
+
+
+@pytest.mark.timeout(200 * _ROUNDS)
+@pytest.mark.parametrize("path", _APWORLDS, ids=lambda path: path.stem)
+def test_a_published_wad_is_tracked_as_its_apworld_has_it(real, path):
+    compare(real, path, random.Random(path.name))
+
+
+@pytest.mark.parametrize("seed", range(20 * _ROUNDS))
+def test_a_random_wad_is_tracked_as_its_apworld_has_it(real, tmp_path, seed):
+    rng = random.Random(seed)
+    compare(real, real.apworld(tmp_path, *random_wad(rng, real.format)), rng)
+
+
+@pytest.mark.parametrize(("case", "format"), rule_cases.CASES)
+def test_the_rule_is_the_apworlds(real, tmp_path, case, format):
+    only_for(format, real)
+    id = real.load(real.apworld(tmp_path, case.logic, case.tuning))["locations"][case.location]
+    game = real.play(slot_data(format, **case.options), [held for held, _ in case.states])
+    assert [states(each).get(id) for each in game["cases"]] == [state for _, state in case.states]
+
+
+def generate(real, path):
+    real.load(path)
+    options = {"combat_logic_mode": 3} if real.format is NEXT else {}
+    return real.play(slot_data(real.format, **options) | {"included_item_categories": ["*:all"]}, 20)
+
+
+@pytest.mark.parametrize(("case", "format"), check_cases.ERRORS)
+def test_the_apworld_fails_on_what_check_calls_an_error(real, tmp_path, case, format):
+    only_for(format, real)
+    with pytest.raises(RealFailure):
+        generate(real, real.apworld(tmp_path, case.logic, case.tuning))
+
+
+@pytest.mark.parametrize(("case", "format"), check_cases.WARNINGS)
+def test_the_apworld_passes_over_what_check_only_warns_of(real, tmp_path, case, format):
+    only_for(format, real)
+    assert generate(real, real.apworld(tmp_path, case.logic, case.tuning))["slot"]
+
+
+def test_a_game_is_generated_from_files_saved_in_notepad_and_packed(real, template, tmp_path):
+    checkout = copy_with_no_wads(_CHECKOUT, tmp_path / "ap")
+    logic = TINY + "".join(item("MAP01", 10 + x, "Cup", tag="Café", y=x) for x in range(12))
+    other_format = STABLE if real.format is NEXT else NEXT
+    tuning = tune_at(exit_of("MAP01", other_format), keys=[])
+    saved = (text.replace("\n", " \r\n\r\n").encode("utf-16") for text in (logic, tuning))
+    folder = save(tmp_path / "mine", *saved, wad="My Wad")
+    packed = apbridge("logic", "pack", folder, "--like", template, "-o", checkout / "custom_worlds")
+    assert packed.returncode == 0, packed.stderr
+
+    archipelago = Archipelago(checkout, os.environ.get("APBRIDGE_TEST_PYTHON", "python"))
+    game = archipelago.generate(tmp_path, "UZDoom (My Wad)")
+    assert game.placed["Marine", "MAP03 - Exit"] == ("Marine", "Level Clear (MAP03)")
+    assert sum("Café" in place for _, place in game.placed) == 12
