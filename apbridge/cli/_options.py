@@ -20,6 +20,7 @@ def bridge_flags(function: F) -> F:
         click.option("--server", metavar="ADDRESS", help="host:port, or a room's link. Beats the patch's."),
         click.option("--password", metavar="P", help="The room's password."),
         click.option("--log", metavar="FILE", help="The engine's log, or its folder, if not in DIR."),
+        click.option("--apworld", metavar="PATH", multiple=True, help="The WAD's apworld, for tracking."),
         click.option("--show", metavar="TOPICS", help="What the game displays, such as chat,items,hints."),
         click.option("--deaths/--no-deaths", default=None, help="Whether to relay DeathLink. Default: yes."),
     )

@@ -21,6 +21,7 @@ from apbridge.daemon.follower import Follower
 from apbridge.daemon.hub import Hub
 from apbridge.daemon.keeper import Keeper
 from apbridge.daemon.links import Links
+from apbridge.daemon.tracking import Tracking
 from apbridge.folder import Folder
 from apbridge.settings import Settings
 from apbridge.store import Store
@@ -53,6 +54,7 @@ class Daemon:
         self._bridge = bridge = Bridge(options, store, lump.open(), time.time())
         self._keeper = Keeper(folder, store, lump, bridge.checkpoint, self._faults)
         self._follower = Follower(self._place, bridge.cursors(), self.dispatch, self._faults)
+        self._tracking = Tracking(settings.apworld, lambda: bridge.current, self.dispatch, self.notify)
 
     async def run(self, onlookers: Iterable[Onlooker]) -> None:
         """Until `stop`. If any task fails, all end and this raises."""
@@ -63,6 +65,7 @@ class Daemon:
                     self._keeper.run(),
                     self._follower.run(self._tick),
                     self._do_chores(),
+                    self._tracking.run(),
                     self._serve_control(),
                 ]
                 tasks = [self._tasks.create_task(_awaited(each)) for each in work]
@@ -89,7 +92,7 @@ class Daemon:
                 case effects.LoadNames() | effects.SaveNames():
                     self._chores.put_nowait(effect)
                 case effects.InventoryChanged():
-                    pass
+                    self._tracking.update_soon()
                 case _:
                     self._links.carry_out(effect)
         self._keeper.flush_soon()
@@ -149,8 +152,13 @@ class Daemon:
 
     def snapshot(self) -> feed.Snapshot:
         if not self._snapshot:
+            tracking, problem = self._tracking.state()
             self._snapshot = replace(
-                view.snapshot(self._bridge), faults=tuple(self._faults), adapters=dict(self._adapters)
+                view.snapshot(self._bridge),
+                tracking=tracking,
+                tracking_problem=problem,
+                faults=tuple(self._faults),
+                adapters=dict(self._adapters),
             )
         return self._snapshot
 

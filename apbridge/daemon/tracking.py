@@ -1,0 +1,115 @@
+"""Keeping the core told of which locations are reachable, from a thread so that nothing waits for it."""
+
+import asyncio
+import logging
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from apbridge.archipelago.packets import NamePackage
+from apbridge.archipelago.room import Room
+from apbridge.bridge import events
+from apbridge.bridge.saved import GameKey
+from apbridge.bridge.slot import Slot
+
+if TYPE_CHECKING:
+    from apbridge.logic.tracker import Tracker
+
+T = TypeVar("T")
+
+# The loop waits this long for the interpreter's lock after each system call, and the default is 5 ms.
+_SWITCH_INTERVAL = 0.0001
+
+
+@dataclass(frozen=True, slots=True)
+class _Basis:
+    """All that a tracker is made from, but for the files."""
+
+    game: GameKey
+    slot_data: dict[str, Any]
+    names: NamePackage
+    locations: frozenset[int]
+
+
+class Tracking:
+    def __init__(
+        self,
+        places: Sequence[Path],
+        current: Callable[[], Slot | None],
+        dispatch: Callable[[events.Event], None],
+        notify: Callable[[str], None],
+    ) -> None:
+        self._places = places
+        self._current = current
+        self._dispatch = dispatch
+        self._notify = notify
+        self._due = asyncio.Event()
+        self._room: Room | None = None
+        self._basis: _Basis | None = None
+        self._tracker: Tracker | None = None
+        self._problem = ""
+        self._last_said = ""
+
+    def state(self) -> tuple[bool, str]:
+        """Whether the current game is tracked, and else why not."""
+        if (slot := self._current()) and self._basis and self._basis.game == slot.game:
+            return self._tracker is not None, self._problem
+        return False, ""
+
+    def update_soon(self) -> None:
+        self._due.set()
+
+    async def run(self) -> None:
+        while True:
+            await self._due.wait()
+            await asyncio.sleep(0)  # after the lump has been written
+            self._due.clear()
+            if (slot := self._current()) and (room := slot.last_room) and room.game in room.names:
+                await self._update(slot, room)
+
+    async def _update(self, slot: Slot, room: Room) -> None:
+        if room is not self._room:
+            # Each login is a chance to find an apworld that was missing.
+            self._room, locations = room, frozenset(room.checked | room.missing)
+            basis = _Basis(slot.game, room.slot_data, room.names[room.game], locations)
+            if basis != self._basis or not self._tracker:
+                self._tracker, self._problem = await _in_thread(lambda: _load(self._places, basis))
+                self._basis = basis
+                self._say_state()
+        if tracker := self._tracker:
+            totals = dict(room.totals)
+            reachable = await _in_thread(lambda: tracker.reach(totals))
+            if room is slot.last_room:
+                self._dispatch(events.Reachable(slot.game, reachable))
+
+    def _say_state(self) -> None:
+        tracker = self._tracker
+        text = f"Tracking with {tracker.source}." if tracker else f"Tracking is off. {self._problem}"
+        if text != self._last_said:
+            self._last_said = text
+            self._notify(text)
+
+
+def _load(places: Sequence[Path], basis: _Basis) -> tuple["Tracker | None", str]:
+    from apbridge.logic.tracker import TrackingOff, load_tracker
+
+    wad, names = basis.game.wad, basis.names
+    try:
+        return load_tracker(places, wad, basis.slot_data, names.items, names.locations, basis.locations), ""
+    except TrackingOff as reason:
+        return None, str(reason)
+    except Exception as error:
+        # The game can do without a tracker, and a bridge that died here would die at every login.
+        logging.getLogger("apbridge").exception("The tracker has failed.")
+        return None, f"It failed on a fault of its own: {error!r}. Please report this."
+
+
+async def _in_thread(work: Callable[[], T]) -> T:
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    try:
+        return await asyncio.to_thread(work)
+    finally:
+        sys.setswitchinterval(usual)

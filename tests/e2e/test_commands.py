@@ -1,0 +1,70 @@
+import json
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from apbridge.sim.room import Room
+from tests.harness import BridgeProcess, wait_for
+
+
+@pytest.mark.parametrize(
+    "line", ["status", "say hi", "hints", "watch", "connect x", "resync", "stop", "reachable"]
+)
+def test_command_fails_plainly_when_no_bridge_runs(stage, line):
+    result = stage.command(*line.split())
+    assert result.returncode == 1 and "No bridge is running" in result.stderr
+
+
+def test_status_shows_progress_and_what_is_owed(stage):
+    stage.start_all()
+    stage.engine.write(stage.game.pick_up(102))
+    stage.until(lambda: stage.game.checked)
+    example = [sys.executable, Path(__file__).parents[2] / "examples" / "progress.py", "--dir", stage.dir]
+    assert subprocess.check_output(example, text=True) == "1/7 checks, 0 owed\n"
+    stage.server.close()
+    stage.engine.write(stage.game.pick_up(103))
+    stage.until(lambda: stage.shown("cannot be reached") and stage.bridge.status()["checks_owed"])
+    shown = stage.command("status").stdout
+    assert "Marine in Moonbase, running" in shown and "1 of 7 locations" in shown and "1 check\n" in shown
+    assert json.loads(stage.command("status", "--json").stdout)["waiting_for"] == "the room"
+
+
+def test_say_hints_and_watch(stage, tmp_path):
+    stage.start_all()
+    watcher = stage.enter_context(closing(BridgeProcess(stage.dir, tmp_path / "watch.txt", command="watch")))
+    assert "is at Hole 1" in stage.command("say", "!hint", "Red Keycard (MAP02)").stdout
+    assert (
+        stage.command("hints").stdout == "Your Red Keycard (MAP02) is at Hole 1 in Caddy's world (priority)\n"
+    )
+    stage.server.do(stage.room.chat, 2, "fore\x1b[2J!")
+    wait_for(lambda: "Caddy: fore [2J!" in watcher.output)
+
+
+def test_connect_explains_a_refusal_and_takes_a_password(stage):
+    stage.start_room(Room(stage.world, password="hunter2"))
+    stage.start_bridge()
+    stage.start_game(server="")
+    stage.until(lambda: stage.shown("address is not known"))
+    refused = stage.command("connect", stage.address)
+    assert refused.returncode == 1 and "It needs a password" in refused.stderr
+    assert "Connected" in stage.command("connect", "--password", "hunter2").stdout
+    stage.until(lambda: stage.game.items[1])
+
+
+def test_resync_tells_the_game_again(stage):
+    stage.start_all()
+    stage.engine.write(stage.game.pick_up(102))
+    stage.settle()
+    stage.game.items.clear()
+    stage.game.checked.clear()
+    assert stage.command("resync").returncode == 0
+    stage.until(lambda: stage.game.items == {1: 1, 3: 1} and stage.game.checked == {102})
+
+
+def test_stop_ends_the_bridge_with_status_zero(stage):
+    stage.start_all()
+    assert stage.command("stop").stdout == "The bridge has stopped.\n"
+    assert stage.bridge.process.wait(30) == 0
