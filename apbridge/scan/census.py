@@ -1,7 +1,7 @@
 """Spawning one map's things on each skill, and counting what is there."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from apbridge.scan.actors import Actor
@@ -15,6 +15,7 @@ from apbridge.scan.rays import Grid
 _CLOSE_ENOUGH = 2
 
 _Point = tuple[float, float, float]
+_Placed = tuple[int, Thing, Actor]
 
 
 @dataclass(slots=True)
@@ -38,10 +39,18 @@ def take_census(
 ) -> Census:
     census = Census()
     places = _Places(census.locations)
+    actors = definitions.actors
+    placed = [
+        (index, thing, actor)
+        for index, thing in enumerate(layout.things)
+        if (actor := actors.by_number.get(thing.number))
+    ]
     items: dict[Actor, Item | None] = {}
     found: dict[tuple[int, Actor], Location] = {}
+    spawned: list[_Placed] = []
     for skill in skills:
-        for index, thing, actor in _spawned(layout, definitions, skill):
+        spawned = _spawned(placed, definitions, skill)
+        for index, thing, actor in spawned:
             if actor not in items:
                 items[actor] = item_of(actor, definitions)
             if item := items[actor]:
@@ -52,22 +61,25 @@ def take_census(
                 location.skills |= skill.filter
     destroyed = definitions.rules.destroyed
     census.present.update(
-        actor
-        for _, thing, actor in _spawned(layout, definitions, skills[-1])
-        if thing.alive and actor.name.lower() not in destroyed
+        actor for _, thing, actor in spawned if thing.alive and actor.name.lower() not in destroyed
     )
     return census
 
 
-def _spawned(layout: Layout, definitions: Definitions, skill: Skill) -> Iterator[tuple[int, Thing, Actor]]:
-    actors = definitions.actors
-    for index, thing in enumerate(layout.things):
-        if thing.skills & skill.filter and ((thing.single and skill.single) or (thing.coop and skill.coop)):
-            actor = actors.by_number.get(thing.number)
-            if actor and skill.replacements:
-                actor = actors.by_name.get(skill.replacements.get(actor.name.lower(), ""), actor)
-            if actor and actor.sprite not in definitions.missing_sprites:
-                yield index, thing, actor
+def _spawned(placed: list[_Placed], definitions: Definitions, skill: Skill) -> list[_Placed]:
+    if skill.replacements:
+        by_name = definitions.actors.by_name
+        placed = [
+            (index, thing, by_name.get(skill.replacements.get(actor.name.lower(), ""), actor))
+            for index, thing, actor in placed
+        ]
+    return [
+        (index, thing, actor)
+        for index, thing, actor in placed
+        if thing.skills & skill.filter
+        and ((thing.single and skill.single) or (thing.coop and skill.coop))
+        and actor.sprite not in definitions.missing_sprites
+    ]
 
 
 def _locate(thing: Thing, actor: Actor, item: Item, layout: Layout, finder: Tree | Grid) -> Location:

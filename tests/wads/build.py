@@ -7,7 +7,7 @@ import zipfile
 
 def wad(*lumps, magic=b"PWAD"):
     """Each lump is (name, data)."""
-    body = directory = b""
+    body, directory = bytearray(), bytearray()
     for name, data in lumps:
         data = data.encode() if isinstance(data, str) else data
         directory += struct.pack("<II8s", 12 + len(body), len(data), name.encode())
