@@ -1,5 +1,6 @@
 """`apbridge scan`: from a WAD to a logic file."""
 
+import gc
 import sys
 import time
 from collections import Counter
@@ -146,6 +147,8 @@ def _from_files(
     from apbridge.scan.request import Request
     from apbridge.scan.scanner import scan
 
+    # A scan makes a great many tuples and no cycles.
+    gc.set_threshold(100_000)
     request = Request(**choices)
     with _Progress(0 if engine else _QUIET_SECONDS) as progress, open_library(request) as library:
         if not engine:

@@ -1,5 +1,7 @@
 import os
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +50,13 @@ def test_a_dash_prints_the_records_alone(scan):
     records = list(files.intact(files.parse(done.stdout)))
     assert (records[0].fields, records[1].fields["map"]) == ({"flags": ["a=b,c"]}, "MAP02")
     assert done.stdout.endswith("AP-SCAN-DONE {}\n") and "Total" in done.stderr
+
+
+def test_the_example_runs():
+    printed = subprocess.check_output(
+        [sys.executable, Path(__file__).parents[2] / "examples" / "scan_room.py"]
+    )
+    assert b'"typename": "Shotgun", "tag": "Shotgun", "filter": 3, "pos": ["MAP01",64,64,16]' in printed
 
 
 def test_a_warning_points_to_the_engine_and_strict_makes_it_an_error(scan, tmp_path):
