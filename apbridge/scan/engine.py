@@ -55,7 +55,7 @@ class ApbridgeScanHelper : StaticEventHandler {
 }
 _SKIP_TEXT_SCREENS = """alias apbridge_skip "apbridge_stuck 0; changemap $apbridge_next"
 alias apbridge_watch "test $apbridge_stuck apbridge_skip; wait 2; apbridge_watch"
-apbridge_watch
+wait 5; apbridge_watch
 """
 _LOG = "scan"
 _ENTERED = re.compile(rb"^apbridge: entered (\S+)", re.MULTILINE)
@@ -183,7 +183,7 @@ class _Run:
 
     def _failure(self, reason: str) -> ScanError:
         said = self._log if self._log.count(b"\n") > 3 else (self._folder / "output").read_bytes()
-        lines = said[-4000:].decode("utf-8", "replace").splitlines()
+        lines = said.decode("utf-8", "replace").splitlines()
         last = [
             line[:200] for line in lines if line.strip("- ") and not line.startswith(("AP-", "apbridge:"))
         ][-8:]

@@ -94,13 +94,15 @@ def check_vertices(layout: Layout, place: str) -> None:
 
 def doom_specials(family: str) -> dict[int, tuple[int, tuple[int, ...]]]:
     """The numbers and arguments that the engine gives to the specials of Doom's and Heretic's lines."""
-    exits = (51, 124, 198, 105) if family == "heretic" else (51, 124, 198)
+    exits = (51, 124, 198, 105) if family.endswith("heretic") else (51, 124, 198)
     specials: dict[int, tuple[int, tuple[int, ...]]] = dict.fromkeys(exits, (EXIT_SECRET, ()))
     return specials | {number: (PLANE_ALIGN, how) for number, how in enumerate(_ALIGNMENTS, 340)}
 
 
 def is_secret(special: int, numbering: str) -> bool:
-    """`numbering` is a family of games, or `zdoom`."""
+    """`numbering` is a family of games, `zdoom`, or `plain heretic` for Heretic's without Boom's bits."""
+    if numbering == "plain heretic":
+        return special & 0x3F == 9
     if numbering == "zdoom":
         return bool(special & 0x400)
     # Boom's bit. Where it and its neighbours are in use, 9 is no secret.

@@ -14,6 +14,7 @@ _SECTIONS = (
     *("skill", "clearskills", "include"),
 )
 _SPELLINGS = {"compat_light": "compat_lightlevel", "compat_pushwindow": "compat_disablepushwindowcheck"}
+_MOST_INCLUDES = 250
 _SPAWN_FILTERS = ("baby", "easy", "normal", "hard", "nightmare")
 # Without braces, nothing but the name of a property says where its values end.
 _VALUES_IN_OLD_SYNTAX = dict.fromkeys(
@@ -40,17 +41,18 @@ _Properties = Iterator[tuple[str, list[str]]]
 
 def read_mapinfo(lump: Lump, campaign: Campaign, find: Callable[[str], Lump | None]) -> None:
     """`find` gives the lump for an `include`. Raises WadError."""
-    _Reader(lump, campaign, find, set()).read()
+    _Reader(lump, campaign, find, []).read()
 
 
 class _Reader:
     def __init__(
-        self, lump: Lump, campaign: Campaign, find: Callable[[str], Lump | None], parents: set[Lump]
+        self, lump: Lump, campaign: Campaign, find: Callable[[str], Lump | None], begun: list[Lump]
     ) -> None:
         self._tokens = Tokens(lump.text(), lump.place, semicolon_comments=True)
         self._campaign = campaign
         self._find = find
-        self._parents = parents | {lump}
+        self._begun = begun
+        begun.append(lump)
         self._defaults = replace(campaign.defaults)
         self._is_hexen = False
 
@@ -95,9 +97,11 @@ class _Reader:
         name = self._tokens.take("a file's name").text
         if (lump := self._find(name)) is None:
             raise self._tokens.error(f"it includes {name[:80]}, which is in none of the files")
-        if lump in self._parents or len(self._parents) > 16:
-            raise self._tokens.error(f"{name[:80]} includes itself, or is included too deeply")
-        self._defaults = _Reader(lump, self._campaign, self._find, self._parents).read()
+        if len(self._begun) > _MOST_INCLUDES:
+            raise self._tokens.error(
+                f"{name[:80]} includes itself, or there are over {_MOST_INCLUDES} includes"
+            )
+        self._defaults = _Reader(lump, self._campaign, self._find, self._begun).read()
 
     def _properties(self) -> _Properties:
         tokens = self._tokens

@@ -93,8 +93,7 @@ def read_udmf(level: MapLumps, family: str) -> Layout:
     """Raises WadError."""
     place = level.place("TEXTMAP")
     text = _Text(level.lumps["TEXTMAP"].text(), place)
-    numbering = "zdoom" if text.namespace in _NATIVE_NAMESPACES else family
-    numbering = text.namespace if text.namespace in ("doom", "heretic") else numbering
+    numbering = _numbering(text.namespace, family)
     vertices, lines, sectors = (text.blocks[kind] for kind in ("vertex", "linedef", "sector"))
     points = [vertex.point() for vertex in vertices]
     fronts, backs = ([line.whole(key, -1) & NO_SIDE for line in lines] for key in ("sidefront", "sideback"))
@@ -127,6 +126,14 @@ def read_udmf(level: MapLumps, family: str) -> Layout:
                 layout.slopes[surface, number] = Plane(-a / c, -b / c, -d / c)
     check_vertices(layout, place)
     return layout
+
+
+def _numbering(namespace: str, family: str) -> str:
+    if namespace in _NATIVE_NAMESPACES:
+        return "zdoom"
+    if namespace == "zdoomtranslated":
+        return family
+    return "plain heretic" if "heretic" in (namespace, family) and namespace != "doom" else "doom"
 
 
 def _thing(block: _Block) -> Thing:

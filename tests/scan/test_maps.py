@@ -58,7 +58,14 @@ def test_a_thing_outside_a_map_with_no_nodes_is_a_guess(scanned):
 
 @pytest.mark.parametrize(
     ("format", "secrets"),
-    [("doom", [1, 2, 3, 6]), ("udmf doom", [1, 2, 3, 6]), ("hexen", [5]), ("udmf", [5]), ("udmf hexen", [])],
+    [
+        ("doom", [1, 2, 3, 6]),
+        ("udmf doom", [1, 2, 3, 6]),
+        ("hexen", [5]),
+        ("udmf", [5]),
+        ("udmf hexen", []),
+        ("udmf heretic", [1, 6]),
+    ],
 )
 def test_secret_sectors_follow_the_format_s_numbering(scanned, format, secrets):
     result = scanned(cases.SECRETS.lumps(format=format))
