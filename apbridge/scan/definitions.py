@@ -35,7 +35,7 @@ _FLAGS_OF_COMPLVL = {
     "mbf21": _BOOM_FLAGS - {"compat_nombf21"},
 }
 # The engine brings these itself.
-_ENGINE_SPRITES = frozenset({"DOGS", "PIST", "BON3", "BON4"})
+_ENGINE_SPRITES = frozenset({"DOGS", "PIST"})
 
 
 @dataclass(frozen=True, slots=True)

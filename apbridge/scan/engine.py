@@ -45,8 +45,9 @@ class ApbridgeScanHelper : StaticEventHandler {
     Console.PrintfEx(PRINT_LOG, "apbridge: entered %s", level.MapName);
   }
   override void UiTick() {
-    waited = gamestate == GS_CUTSCENE ? waited + 1 : 0;
-    if (waited != 10) return;
+    waited = gamestate == GS_CUTSCENE || gamestate == GS_FULLCONSOLE ? waited + 1 : 0;
+    if (waited == 70 && gamestate == GS_FULLCONSOLE) Console.PrintfEx(PRINT_LOG, "apbridge: stopped");
+    if (waited != 10 || gamestate != GS_CUTSCENE) return;
     CVar.FindCVar("apbridge_next").SetString(next);
     CVar.FindCVar("apbridge_stuck").SetInt(1);
   }
@@ -61,7 +62,7 @@ _LOG = "scan"
 _ENTERED = re.compile(rb"^apbridge: entered (\S+)", re.MULTILINE)
 _HAS_ENDED = re.compile(rb"^AP-SCAN-DONE \{\}", re.MULTILINE)
 _HAS_FAILED = re.compile(
-    rb"^(?:VM execution aborted|Script error|Execution could not continue)", re.MULTILINE
+    rb"^(?:VM execution aborted|Execution could not continue|apbridge: stopped)", re.MULTILINE
 )
 _FIT_FOR_CONSOLE = re.compile(r'[^\s";\\$]+')
 _POLL_SECONDS = 0.1

@@ -25,6 +25,8 @@ from apbridge.wads.checksums import checksum
 from apbridge.wads.lumps import WadError
 from apbridge.wads.maps import MapLumps
 
+_PLAYER_START = 1
+
 Progress = Callable[[str, int, int], None]
 """Told of each map as its scan starts: its name, how many are done, and how many there may be."""
 
@@ -133,6 +135,10 @@ class _Scanner:
         return skills
 
     def _warn_of_things(self, lumps: MapLumps, layout: Layout) -> None:
+        if not any(thing.number == _PLAYER_START for thing in layout.things):
+            self._remarks.warn(
+                lumps.place(), "has no start for player 1, so it cannot be played. --skip leaves it out"
+            )
         actors = self._definitions.actors
         counts = Counter(thing.number for thing in layout.things if thing.single and thing.skills)
         firsts = {thing.number: thing for thing in reversed(layout.things) if thing.single and thing.skills}
