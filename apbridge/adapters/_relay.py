@@ -1,0 +1,82 @@
+"""What may pass from a network to the room.
+
+Three rules keep text from going round, also where two bridges share a room or a network:
+
+1. An adapter does not announce the echo of what it relayed.
+2. Text that already bears a relay's `[network] name:` is not relayed again.
+3. Text that the room said a moment ago is not relayed back to it.
+"""
+
+import re
+import time
+from collections import deque
+from collections.abc import Callable
+
+from apbridge.adapters._limits import RateLimit
+from apbridge.adapters._text import one_line, shorten, to_ascii
+from apbridge.feed import CommandError, Feed, Message
+
+MAX_NAME = 32
+MAX_CHAT = 400
+TOO_FAST = "You are going too fast: that was not passed on."
+
+_TAGGED = re.compile(r"(?:^|: )\[[a-z][a-z0-9_-]*\] [^:]{1,32}: ")
+_REMEMBERED_SECONDS = 120.0
+_LONG_ENOUGH_FOR_A_PIECE = 40
+
+
+class Echoes:
+    """What the room has said lately, as it would look after any adapter had announced it."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._recent: deque[tuple[float, str]] = deque(maxlen=256)
+
+    def remember(self, message: Message) -> None:
+        self._recent.append((self._clock(), _gist(message.text[:2000])))
+
+    def __contains__(self, text: str) -> bool:
+        since = self._clock() - _REMEMBERED_SECONDS
+        heard = _gist(text)
+        may_be_piece = len(heard) >= _LONG_ENOUGH_FOR_A_PIECE
+        return any(
+            when >= since and (heard == said or (may_be_piece and heard in said))
+            for when, said in self._recent
+        )
+
+
+def _gist(text: str) -> str:
+    return "".join(to_ascii(text).split())
+
+
+class Relay:
+    def __init__(self, network: str, feed: Feed, clock: Callable[[], float] = time.monotonic) -> None:
+        self._network = network
+        self._feed = feed
+        self.echoes = Echoes(clock)
+        self._each = RateLimit(5, 2.0, clock)
+        self._all = RateLimit(15, 0.5, clock)
+        self._complaints = RateLimit(1, 10.0, clock)
+
+    def as_guest(self, name: str, text: str) -> list[str]:
+        """Returns what to tell the speaker. A loop gets no answer, which could start another."""
+        text = shorten(one_line(text).strip(), MAX_CHAT)
+        if not text or _TAGGED.search(text) or text in self.echoes:
+            return []
+        shown = re.sub(r"[:\[\]]", "_", one_line(name)).strip()[:MAX_NAME] or "guest"
+        key = shown.casefold()
+        if self._each.wait(key) or not self._all.allow():
+            return [TOO_FAST] if self._complaints.allow(key) else []
+        self._each.spend(key)
+        return self._say(f"[{self._network}] {shown}: {text}")
+
+    def as_slot(self, text: str) -> list[str]:
+        return self._say(one_line(text).strip()) if self._all.allow() else [TOO_FAST]
+
+    def _say(self, text: str) -> list[str]:
+        try:
+            self._feed.say(text, origin=self._network)
+        except CommandError:
+            # The error's own words are for the player, and may name the room's address.
+            return ["That was not passed on: the bridge is not connected to the multiworld."]
+        return []

@@ -1,0 +1,186 @@
+"""A feed with no bridge behind it, and ways to run an adapter on one."""
+
+import asyncio
+import re
+from contextlib import asynccontextmanager, contextmanager, suppress
+from dataclasses import replace
+
+from apbridge.adapters import Context, Options
+from apbridge.adapters._context import Policy
+from apbridge.adapters.host import supervise
+from apbridge.feed import (
+    Changed,
+    Chat,
+    CommandError,
+    Death,
+    Find,
+    Game,
+    Hint,
+    Item,
+    Location,
+    Map,
+    Notice,
+    Player,
+    Room,
+    Snapshot,
+    Span,
+)
+
+PATIENCE = 10
+
+MARINE = Player(slot=1, name="Marine", game="gzDoom", online=True, reached_goal=False, you=True)
+QUEST = Player(slot=2, name="Quest", game="APQuest", online=False, reached_goal=False, you=False)
+HINT = Hint(
+    item="Shotgun",
+    receiver="Marine",
+    location="Top Chest",
+    finder="Quest",
+    status="priority",
+    found=False,
+    for_you=True,
+    in_your_world=False,
+)
+SNAPSHOT = Snapshot(
+    game=Game(seed="1", slot="Marine", wad="FreeDoom 2", running=True, map="MAP01"),
+    room=Room(state="connected", address="room.example:38281", hint_points=4),
+    waiting_for="",
+    checked=3,
+    locations=40,
+    players=(MARINE, QUEST),
+    hints=(HINT,),
+    items=(Item(name="Chainsaw", count=1), Item(name="Soulsphere", count=2)),
+    tracking=True,
+)
+MAP01 = Map(
+    name="MAP01",
+    access=True,
+    cleared=False,
+    keys=(),
+    checked=3,
+    locations=5,
+    reachable=(Location(name="MAP01 - Secret", in_logic=False), Location(name="MAP01 - Exit", in_logic=True)),
+)
+
+
+def message(kind, text, **fields):
+    """As in `message(Goal, "Quest has won")`."""
+    return kind(spans=(Span(text),), **fields)
+
+
+def chat(sender, said, origin=""):
+    return message(Chat, f"{sender}: {said}", sender=sender, said=said, origin=origin)
+
+
+class _Reader(asyncio.Queue):
+    def __aiter__(self):
+        return self
+
+    async def __anext__(self):
+        return await self.get()
+
+
+class FakeFeed:
+    """Like a room, it echoes what is said. Its lists record what adapters asked of it."""
+
+    def __init__(self, snapshot=SNAPSHOT):
+        self._snapshot = snapshot
+        self.readers = {}
+        self.map_list = (MAP01,)
+        self.said = []
+        self.deaths = []
+        self.notices = []
+        self.states = {}
+
+    def publish(self, event):
+        for reader, everything in self.readers.items():
+            if everything or not isinstance(event, Find) or event.personal:
+                reader.put_nowait(event)
+
+    def change(self, **fields):
+        self._snapshot = replace(self._snapshot, **fields)
+        self.publish(Changed())
+
+    @contextmanager
+    def events(self, *, everything=False, recent=False):
+        reader = _Reader()
+        self.readers[reader] = everything
+        try:
+            yield reader
+        finally:
+            del self.readers[reader]
+
+    def snapshot(self):
+        return replace(self._snapshot, adapters=dict(self.states))
+
+    def maps(self):
+        return self.map_list
+
+    def page_link(self):
+        return "http://127.0.0.1:1/#secret-token"
+
+    def say(self, text, *, origin=""):
+        self._need_room()
+        self.said.append(text)
+        self.publish(chat("Marine", text, origin))
+
+    def die(self, cause, *, origin=""):
+        self._need_room()
+        self.deaths.append(cause)
+        self.publish(message(Death, f"Marine {cause}", origin=origin))
+
+    def notify(self, text, level="info"):
+        self.notices.append(text)
+        self.publish(message(Notice, text, level=level))
+
+    def report(self, adapter, state):
+        self.states[adapter] = state
+
+    def _need_room(self):
+        if self._snapshot.room.state != "connected":
+            raise CommandError("Not connected to room.example:38281.")
+
+
+async def until(condition):
+    """Wait for `condition()` to be true, and return its value."""
+    async with asyncio.timeout(PATIENCE):
+        while not (value := condition()):
+            await asyncio.sleep(0.002)
+    return value
+
+
+async def port_of(feed, name):
+    """The port of an adapter that was told to listen on port 0."""
+    return int((await until(lambda: re.search(r"listening on \S+:(\d+)", feed.states.get(name, ""))))[1])
+
+
+def context_for(feed, name="net", folder=None, **table):
+    return Context(name, feed, folder, Policy(Options(name, table)))
+
+
+@asynccontextmanager
+async def background(awaitable):
+    task = asyncio.ensure_future(awaitable)
+    try:
+        yield task
+    finally:
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
+
+
+def configured(adapter, name, table):
+    """What the host does with a table, without the need for an entry point."""
+    options = Options(name, table)
+    policy = Policy(options)
+    run = adapter(options)
+    options._reject_unasked()
+    return run, policy
+
+
+@asynccontextmanager
+async def running(adapter, name, table, folder=None, feed=None):
+    """Run an adapter under supervision for the length of the block, which gets the feed."""
+    feed = feed or FakeFeed()
+    run, policy = configured(adapter, name, table)
+    async with background(supervise(run, Context(name, feed, folder, policy))):
+        yield feed
