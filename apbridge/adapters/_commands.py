@@ -47,7 +47,7 @@ class Commands:
         word, rest = word.lower() or "help", rest.strip()
         if word == "say" and rest and not (rest.startswith("!") and not person.owner):
             return self._relay.as_slot(rest) if person.owner else self._relay.as_guest(person.name, rest)
-        key = person.name.casefold()
+        key = (person.name.casefold(), person.owner)
         if self._each.wait(key) or not (person.owner or self._all.allow()):
             return [_TOO_MANY] if self._complaints.allow(key) else []
         self._each.spend(key)

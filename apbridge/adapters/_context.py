@@ -27,13 +27,18 @@ logger = logging.getLogger("apbridge.adapters")
 logger.addHandler(logging.NullHandler())
 
 
+def _folded(name: str) -> bytes:
+    """In ASCII only: Unicode's rules would make some names of strangers equal an owner's."""
+    return name.encode(errors="surrogatepass").lower()
+
+
 class Policy:
     """The options that every adapter has."""
 
     def __init__(self, options: Options) -> None:
         self.kinds = frozenset(options.texts("announce", set(KINDS) - {"presence"}, among=KINDS))
         self.all_finds = options.flag("all_finds")
-        self.owners = frozenset(name.strip().lower() for name in options.texts("owners"))
+        self.owners = frozenset(_folded(name.strip()) for name in options.texts("owners"))
 
 
 class Context:
@@ -66,11 +71,11 @@ class Context:
 
     def person(self, name: str, *, authenticated: bool = False) -> Person:
         """An owner if `owners` lists the name, and the network vouches that a password backs it."""
-        return Person(name, owner=authenticated and name.lower() in self._policy.owners)
+        return Person(name, owner=authenticated and _folded(name) in self._policy.owners)
 
     def chat(self, person: Person, text: str) -> list[str]:
         """Relay public chat as `[network] name: text`. Returns lines for the speaker, if it did not go."""
-        return self._relay.as_guest(person.name, text)
+        return self._relay.overheard(person.name, text)
 
     def command(
         self, person: Person, line: str, *, most: int = 12, more_help: Mapping[str, str] | None = None

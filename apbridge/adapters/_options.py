@@ -34,6 +34,11 @@ class Options:
     def text(self, key: str, default: str = "") -> str:
         return self._get(key, str, default, "text in quotes")
 
+    def text_or_number(self, key: str) -> str:
+        """Text that needs no quotes when it is a whole number."""
+        value = self._table[key] if key in self else ""
+        return str(value) if type(value) is int else self.text(key)
+
     def flag(self, key: str, default: bool = False) -> bool:
         return self._get(key, bool, default, "true or false, without quotes")
 
@@ -64,7 +69,7 @@ class Options:
             address = listening_address(text)
         except ValueError as error:
             raise self.error(key, f"must be [HOST:]PORT, but {error}") from None
-        if not self.text(password_key) and not address.loopback:
+        if not self.text(password_key).strip() and not address.loopback:
             raise self.error(
                 password_key,
                 f"must be set in the settings file, because other computers can reach {address}."
@@ -83,8 +88,7 @@ class Options:
     def _address_text(self, key: str, form: str) -> str:
         if key not in self:
             raise self.error(key, f"is missing: set it to {form}.{self._misspelt(key)}")
-        value = self._table[key]
-        return str(value) if type(value) is int else self._get(key, str, "", f"{form}, in quotes")
+        return self.text_or_number(key)
 
     def _get(self, key: str, kind: type[_T], default: _T, wanted: str) -> _T:
         value = self._table[key] if key in self else default

@@ -23,6 +23,7 @@ TOO_FAST = "You are going too fast: that was not passed on."
 _TAGGED = re.compile(r"(?:^|: )\[[a-z][a-z0-9_-]*\] [^:]{1,32}: ")
 _REMEMBERED_SECONDS = 120.0
 _LONG_ENOUGH_FOR_A_PIECE = 40
+_MAX_COMPARED = 2000
 
 
 class Echoes:
@@ -33,7 +34,7 @@ class Echoes:
         self._recent: deque[tuple[float, str]] = deque(maxlen=256)
 
     def remember(self, message: Message) -> None:
-        self._recent.append((self._clock(), _gist(message.text[:2000])))
+        self._recent.append((self._clock(), _gist(message.text[:_MAX_COMPARED])))
 
     def __contains__(self, text: str) -> bool:
         since = self._clock() - _REMEMBERED_SECONDS
@@ -56,13 +57,18 @@ class Relay:
         self.echoes = Echoes(clock)
         self._each = RateLimit(5, 2.0, clock)
         self._all = RateLimit(15, 0.5, clock)
+        self._owners = RateLimit(15, 0.5, clock)
         self._complaints = RateLimit(1, 10.0, clock)
 
+    def overheard(self, name: str, text: str) -> list[str]:
+        """Public chat, which may be another bridge's. A loop gets no answer, which could start another."""
+        text = one_line(text).strip()[:_MAX_COMPARED]
+        looped = _TAGGED.search(text) or text in self.echoes
+        return [] if looped or not text else self.as_guest(name, text)
+
     def as_guest(self, name: str, text: str) -> list[str]:
-        """Returns what to tell the speaker. A loop gets no answer, which could start another."""
+        """Returns what to tell the speaker."""
         text = shorten(one_line(text).strip(), MAX_CHAT)
-        if not text or _TAGGED.search(text) or text in self.echoes:
-            return []
         shown = re.sub(r"[:\[\]]", "_", one_line(name)).strip()[:MAX_NAME] or "guest"
         key = shown.casefold()
         if self._each.wait(key) or not self._all.allow():
@@ -71,7 +77,7 @@ class Relay:
         return self._say(f"[{self._network}] {shown}: {text}")
 
     def as_slot(self, text: str) -> list[str]:
-        return self._say(one_line(text).strip()) if self._all.allow() else [TOO_FAST]
+        return self._say(one_line(text).strip()) if self._owners.allow() else [TOO_FAST]
 
     def _say(self, text: str) -> list[str]:
         try:

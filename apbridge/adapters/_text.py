@@ -36,7 +36,7 @@ def plain_lines(text: str, *, width: int | None = None, most: int = 50, ascii: b
     Later lines are indented, so that none passes for a message of its own.
     """
     lines: list[str] = []
-    for source in text.splitlines():
+    for source in re.split("[\r\n]", text):
         line = (to_ascii if ascii else one_line)(source).rstrip()
         indent = _INDENT if lines else ""
         if width is not None and len(indent + line) > width:

@@ -1,6 +1,8 @@
 """A feed with no bridge behind it, and ways to run an adapter on one."""
 
 import asyncio
+import functools
+import itertools
 import re
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
@@ -184,3 +186,56 @@ async def running(adapter, name, table, folder=None, feed=None):
     run, policy = configured(adapter, name, table)
     async with background(supervise(run, Context(name, feed, folder, policy))):
         yield feed
+
+
+class Caller:
+    """A plain TCP client."""
+
+    def __init__(self, reader, writer):
+        self.reader, self.writer = reader, writer
+        self.seen = []
+
+    def send(self, *lines):
+        self.writer.write(b"".join(line.encode() + b"\r\n" for line in lines))
+
+    async def expect(self, pattern):
+        """The next line that matches. All lines up to it are added to `seen`."""
+        async with asyncio.timeout(PATIENCE):
+            while data := await self.reader.readline():
+                self.seen.append(data.decode().rstrip("\r\n"))
+                if re.search(pattern, self.seen[-1]):
+                    return self.seen[-1]
+        raise EOFError(f"no {pattern!r} in {self.seen}")
+
+    async def rest(self):
+        """All that comes before the other end hangs up."""
+        async with asyncio.timeout(PATIENCE):
+            with suppress(ConnectionError):
+                return await self.reader.read()
+        return b""
+
+
+@asynccontextmanager
+async def calling(port):
+    reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=2**20)
+    try:
+        yield Caller(reader, writer)
+    finally:
+        writer.transport.abort()
+        await asyncio.sleep(0)
+
+
+def in_loop(test):
+    """Run a coroutine test with `asyncio.run`."""
+
+    @functools.wraps(test)
+    def run(*args, **kwargs):
+        asyncio.run(test(*args, **kwargs))
+
+    return run
+
+
+def cut(data, places):
+    """`data` in pieces, as a network might deliver it."""
+    edges = [0, *sorted(place % (len(data) + 1) for place in places), len(data)]
+    return [data[start:end] for start, end in itertools.pairwise(edges)]
