@@ -5,7 +5,6 @@ A thread does the writing, because a terminal can block: on Windows, for as long
 
 import logging
 import time
-import traceback
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -21,6 +20,8 @@ JOURNAL_BYTES = 2**20
 JOURNAL_BACKUPS = 3
 _MAX_UNWRITTEN = 2000
 _LEVEL_COLOURS = {"warning": "yellow", "error": "red"}
+
+logger = logging.getLogger("apbridge")
 
 
 def line_for(spans: tuple[Span, ...], level: str | None, when: float) -> str:
@@ -56,6 +57,11 @@ class _Journal(RotatingFileHandler):
         """A full disk is reported by the store, once."""
 
 
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return safe(super().format(record))
+
+
 class Console:
     def __init__(self, journal_path: Path) -> None:
         self.journal_path = journal_path
@@ -63,6 +69,9 @@ class Console:
         with suppress(OSError):
             journal_path.parent.mkdir(mode=0o700, exist_ok=True)
         self._journal = _Journal(journal_path, "a", JOURNAL_BYTES, JOURNAL_BACKUPS, "utf-8", delay=True)
+        self._journal.setFormatter(_Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+        logger.setLevel(logging.INFO)
+        logger.addHandler(self._journal)
 
     async def follow(self, feed: Feed) -> None:
         with feed.events(recent=True) as events:
@@ -72,15 +81,13 @@ class Console:
                         event.spans, event.level if isinstance(event, Notice) else None, event.time
                     )
                     self._terminal.write(line)
-                    self._record(click.unstyle(line))
+                    logger.info("%s%s", "" if isinstance(event, Notice) else "| ", event.text)
 
     def record_crash(self, error: BaseException) -> None:
-        self._record(time.strftime("%H:%M:%S ") + safe("".join(traceback.format_exception(error))))
+        logger.error("The bridge has failed.", exc_info=error)
 
     def close(self) -> None:
         self._terminal.close()
+        logger.removeHandler(self._journal)
         with suppress(OSError):
             self._journal.close()
-
-    def _record(self, line: str) -> None:
-        self._journal.handle(logging.makeLogRecord({"msg": time.strftime("%Y-%m-%d ") + line}))
