@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from apbridge import settings as configuration
+from apbridge.cli._adapter_flags import adapter_flags, tables_from_flags
 from apbridge.cli._terminal import Failure
 from apbridge.settings import Settings, SettingsError
 
@@ -22,6 +23,7 @@ def bridge_flags(function: F) -> F:
         click.option("--log", metavar="FILE", help="The engine's log, or its folder, if not in DIR."),
         click.option("--show", metavar="TOPICS", help="What the game displays, such as chat,items,hints."),
         click.option("--deaths/--no-deaths", default=None, help="Whether to relay DeathLink. Default: yes."),
+        adapter_flags,
     )
     for flag in reversed(flags):
         function = flag(function)
@@ -30,6 +32,6 @@ def bridge_flags(function: F) -> F:
 
 def load_settings(flags: Mapping[str, Any]) -> Settings:
     try:
-        return configuration.load(flags)
+        return configuration.load(flags, tables_from_flags(flags))
     except SettingsError as error:
         raise Failure(error) from None

@@ -75,6 +75,7 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
     from apbridge.daemon.main import Daemon
     from apbridge.store import StoreError
 
+    onlookers = [*onlookers, *_adapters(settings)]
     console = Console(Folder(settings.dir).journal)
 
     async def serve() -> None:
@@ -104,3 +105,14 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
         for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
         console.close()
+
+
+def _adapters(settings: Settings) -> list["Onlooker"]:
+    if not settings.adapters:
+        return []
+    from apbridge.adapters.host import prepare
+
+    try:
+        return [prepare(settings.adapters, Folder(settings.dir).adapters)]
+    except ValueError as error:
+        raise Failure(error) from None
