@@ -11,8 +11,8 @@ from apbridge.adapters._limits import RateLimit
 
 MAX_UNSENT = 2**20
 MAX_LINE = 4096
-BYTES_A_SECOND = 128 * 1024
-_CHUNK = 1024
+BYTES_A_SECOND = 64 * 1024
+_CHUNK = 512
 _LINGER = 2.0
 
 _LINE_END = re.compile(rb"\r[\n\0]?|\n")
@@ -70,25 +70,35 @@ class LineSplitter:
         return [line if len(line) <= self._limit else None for line in lines]
 
 
+def intake() -> RateLimit:
+    """A budget of bytes. Callers share one, so that many flood no harder than one."""
+    return RateLimit(16 * _CHUNK, 1 / BYTES_A_SECOND)
+
+
 class Connection:
     """Made by `Context.listen` and `Context.connect`, which also close it."""
 
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, *, accepted: bool) -> None:
+    def __init__(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, budget: RateLimit, *, accepted: bool
+    ) -> None:
         self._reader = reader
         self._writer = writer
         self._first_line: bytes | None = b"" if accepted else None
-        self._intake = RateLimit(BYTES_A_SECOND, 1 / BYTES_A_SECOND)
+        self._budget = budget
+        self._held = b""
         self._stalled = False
         self.peer = Address(*(writer.get_extra_info("peername") or ("", 0))[:2])
 
     async def read(self) -> bytes:
         """The next bytes, or none at the end. Raises `PeerError` if a web browser is calling."""
+        if not self._held:
+            self._held = await self._reader.read(_CHUNK)
+            self._budget.spend(amount=len(self._held))
         # Even a wait of zero lets the rest of the bridge run between chunks of a flood.
-        await asyncio.sleep(self._intake.wait())
-        data = await self._reader.read(_CHUNK)
+        await asyncio.sleep(self._budget.wait())
+        data, self._held = self._held, b""
         if self._stalled:
             raise PeerError("it stopped reading")
-        self._intake.spend(amount=len(data))
         if self._first_line is not None:
             start = (self._first_line + data).lstrip(b"\r\n")
             if _WEB.match(start):
@@ -129,7 +139,7 @@ async def dial(address: Address, timeout: float = 15.0) -> Connection:
     async with asyncio.timeout(timeout):
         reader, writer = await asyncio.open_connection(address.host, address.port)
     keep_alive(writer)
-    return Connection(reader, writer, accepted=False)
+    return Connection(reader, writer, intake(), accepted=False)
 
 
 def keep_alive(writer: asyncio.StreamWriter) -> None:

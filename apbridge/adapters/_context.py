@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from apbridge.adapters._address import Address
 from apbridge.adapters._commands import Commands, Person
-from apbridge.adapters._connection import Connection, PeerError, describe, dial, keep_alive
+from apbridge.adapters._connection import Connection, PeerError, describe, dial, intake, keep_alive
 from apbridge.adapters._limits import Backoff, RateLimit
 from apbridge.adapters._options import Options
 from apbridge.adapters._relay import Relay
@@ -53,6 +53,7 @@ class Context:
         self._commands = Commands(feed, self._relay)
         self._warnings = RateLimit(1, 600.0)
         self._any_warning = RateLimit(5, 60.0)
+        self._log_entries = RateLimit(10, 10.0)
 
     def folder(self) -> Path:
         """A folder for this adapter alone, which other users of the computer cannot read."""
@@ -107,6 +108,7 @@ class Context:
     async def listen(self, address: Address, handler: Handler, *, most: int = MAX_CONNECTIONS) -> NoReturn:
         """Run `handler` for each caller, `most` at a time. Its failure ends only its own connection."""
         callers: dict[asyncio.Task[None], Connection] = {}
+        budget = intake()
 
         def report() -> None:
             if server.is_serving():
@@ -118,7 +120,7 @@ class Context:
             report()
 
         def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-            connection = Connection(reader, writer, accepted=True)
+            connection = Connection(reader, writer, budget, accepted=True)
             peer = connection.peer
             alike = 0 if peer.loopback else sum(each.peer.host == peer.host for each in callers.values())
             if len(callers) >= most or alike >= MAX_CONNECTIONS_FROM_A_HOST or not server.is_serving():
@@ -150,9 +152,11 @@ class Context:
         try:
             await handler(connection)
         except* (PeerError, OSError) as errors:
-            logger.info("%s dropped %s: %s", self.name, connection.peer, describe(errors))
+            if self._log_entries.allow():
+                logger.info("%s dropped %s: %s", self.name, connection.peer, describe(errors))
         except* Exception as errors:
-            logger.exception("%s failed while serving %s", self.name, connection.peer)
+            if self._log_entries.allow():
+                logger.exception("%s failed while serving %s", self.name, connection.peer)
             self.warn(f"a connection failed: {describe(errors)}")
 
     async def connect(self, address: Address, handler: Handler) -> NoReturn:

@@ -58,13 +58,17 @@ class Relay:
         self._each = RateLimit(5, 2.0, clock)
         self._all = RateLimit(15, 0.5, clock)
         self._owners = RateLimit(15, 0.5, clock)
+        self._interruptions = RateLimit(1, 120.0, clock)
         self._complaints = RateLimit(1, 10.0, clock)
 
     def overheard(self, name: str, text: str) -> list[str]:
         """Public chat, which may be another bridge's. A loop gets no answer, which could start another."""
         text = one_line(text).strip()[:_MAX_COMPARED]
-        looped = _TAGGED.search(text) or text in self.echoes
-        return [] if looped or not text else self.as_guest(name, text)
+        if not text or _TAGGED.search(text) or text in self.echoes:
+            return []
+        answer = self.as_guest(name, text)
+        # They may be talking among themselves, and not care that the multiworld is away.
+        return answer if answer and self._interruptions.allow((name[:MAX_NAME], *answer)) else []
 
     def as_guest(self, name: str, text: str) -> list[str]:
         """Returns what to tell the speaker."""

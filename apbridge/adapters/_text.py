@@ -26,6 +26,11 @@ def to_ascii(text: str) -> str:
     return one_line(text)
 
 
+def canonical(text: str) -> str:
+    """For comparing what was typed in two places, with their own forms of accents and spaces."""
+    return unicodedata.normalize("NFKC", text).strip()
+
+
 def shorten(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
 

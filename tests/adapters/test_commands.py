@@ -64,6 +64,13 @@ def test_only_an_owner_learns_addresses_and_faults():
     assert str(context.command(OWNER, "status")).count("room.example") == 3
 
 
+def test_bystanders_are_told_only_once_that_the_room_is_away():
+    feed = FakeFeed()
+    feed.change(room=Room(state="unreachable"))
+    context = context_for(feed)
+    assert [len(context.chat(GUEST, "nice game")) for _ in range(3)] == [1, 0, 0]
+
+
 def test_an_owner_speaks_as_the_slot_but_public_chat_is_never_a_command():
     feed = FakeFeed()
     context = context_for(feed)

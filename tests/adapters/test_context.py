@@ -1,6 +1,6 @@
 import asyncio
 import socket
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 import pytest
 
@@ -175,6 +175,23 @@ async def test_a_caller_that_stops_reading_is_dropped():
 
     async with listening(shout) as (_, port), calling(port):
         assert await until(lambda: problems) == ["it stopped reading"]
+
+
+@in_loop
+async def test_a_read_that_is_cancelled_loses_nothing():
+    sent = bytes(range(256)) * 48
+    received = bytearray()
+
+    async def impatient(connection):
+        while len(received) < len(sent):
+            with suppress(TimeoutError):
+                async with asyncio.timeout(0.002):
+                    received.extend(await connection.read())
+
+    async with listening(impatient) as (_, port), calling(port) as caller:
+        caller.writer.write(sent)
+        await caller.rest()
+    assert received == sent
 
 
 @in_loop

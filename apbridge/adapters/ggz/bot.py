@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 
 from apbridge.adapters import Connection, Context, PeerError, Person, plain_lines
 from apbridge.adapters._limits import PacedQueue
-from apbridge.adapters._text import shorten
+from apbridge.adapters._text import canonical, shorten
 from apbridge.adapters.ggz import messages
 from apbridge.adapters.ggz.account import DEFAULT_NAME, Account
 from apbridge.adapters.ggz.client import VERSIONS, Client
@@ -122,10 +122,8 @@ class Visit:
 
     def _choose_room(self) -> int:
         rooms = self._client.directory.rooms.values()
-        wanted = self._wanted_room.casefold()
-        named = [
-            each for each in rooms if wanted in {str(each.name).casefold(), str(each.refname).casefold()}
-        ]
+        wanted = canonical(self._wanted_room).casefold()
+        named = [each for each in rooms if wanted in _names_of(each)]
         for room in named or [each for each in rooms if wanted in ("", str(each.id))]:
             return room.id
         names = shorten(", ".join(room.name or str(room.id) for room in rooms), 300) or "none"
@@ -190,3 +188,7 @@ class Visit:
             if not len(self._queue) and (dropped := self._queue.take_dropped()):
                 self._client.chat(f"({dropped} lines were left out, to keep up.)")
             self._flush()
+
+
+def _names_of(room: messages.Room) -> set[str]:
+    return {canonical(name).casefold() for name in (room.name, room.refname) if name}

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-MAX_ELEMENT = 2**20
+MAX_ELEMENT = 2**18
+MAX_TAGS = 8192
+_MAX_UNFINISHED_TAG = 4096
 MAX_DEPTH = 8
 _RENEW_AFTER = 2**20
 
@@ -58,7 +60,7 @@ class Reader:
         """Once the session has ended, what came after it. On a channel, that is the game's."""
         self._open: list[Element] = []
         self._complete: list[Element] = []
-        self._size = self._parsed = 0
+        self._size = self._tags = self._parsed = self._unfinished_tag = 0
         self._in_cdata = False
         self._parser = self._new_parser()
 
@@ -71,18 +73,23 @@ class Reader:
             piece = bytes(self.unread[:end])
             del self.unread[:end]
             searched = 0
-            self._count(len(piece), 0)
+            self._size += len(piece)
+            self._parsed += len(piece)
+            self._unfinished_tag += len(piece)
+            self._tags += 1
+            self._check_limits(waiting=0)
             self._parse(piece)
+            # expat reads such a tag from its start at every `>` inside it.
+            if self._unfinished_tag > _MAX_UNFINISHED_TAG:
+                raise ProtocolError("a tag is longer than 4 KiB")
         if not self.ended:
-            self._count(0, len(self.unread))
+            self._check_limits(waiting=len(self.unread))
         complete, self._complete = self._complete, []
         return complete
 
-    def _count(self, taken: int, waiting: int) -> None:
-        self._size += taken
-        self._parsed += taken
-        if self._size + waiting > MAX_ELEMENT:
-            raise ProtocolError("an element is longer than 1 MiB")
+    def _check_limits(self, waiting: int) -> None:
+        if self._size + waiting > MAX_ELEMENT or self._tags > MAX_TAGS:
+            raise ProtocolError(f"an element is longer than 256 KiB, or than {MAX_TAGS} tags")
 
     def _parse(self, piece: bytes) -> None:
         try:
@@ -123,13 +130,14 @@ class Reader:
         return parser
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._unfinished_tag = 0
         if self._in_chat():
             raise _CutShort
         element = Element(tag.upper(), {name.upper(): value for name, value in attributes.items()})
         if not self._open:
             if element.tag != "SESSION":
                 raise ProtocolError("it does not begin with SESSION")
-            self._size = 0
+            self._size = self._tags = 0
         elif len(self._open) > MAX_DEPTH:
             raise ProtocolError(f"elements are nested more than {MAX_DEPTH} deep")
         elif len(self._open) > 1:
@@ -137,13 +145,15 @@ class Reader:
         self._open.append(element)
 
     def _end(self, tag: str) -> None:
+        self._unfinished_tag = 0
         element = self._open.pop()
         self.ended = not self._open
         if len(self._open) == 1:
             self._complete.append(element)
-            self._size = 0
+            self._size = self._tags = 0
 
     def _text(self, text: str) -> None:
+        self._unfinished_tag = 0
         if len(self._open) > 1:
             self._open[-1].text += text
 

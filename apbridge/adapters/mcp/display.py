@@ -1,5 +1,7 @@
 """What one client shows beside the text: the userlist, the status line and pages."""
 
+from functools import lru_cache
+
 from apbridge.adapters._commands import progress
 from apbridge.adapters._text import plain_lines, shorten, to_ascii
 from apbridge.adapters.mcp import packages
@@ -53,8 +55,8 @@ class Display:
 
     def print(self, *texts: str) -> None:
         for text in texts:
-            for line in plain_lines(text, width=_MAX_TEXT, most=200):
-                self._session.send_text(" " + line if line.startswith(_OTHER_PROTOCOLS) else line)
+            for line in _lines(text):
+                self._session.send_text(line)
 
     @property
     def has_userlist(self) -> bool:
@@ -96,6 +98,12 @@ class Display:
         for word, text in lines:
             self._session.send_stream_line(self._tag, word, text)
         return beginning
+
+
+@lru_cache(maxsize=1)  # Every console is shown the same message in turn.
+def _lines(text: str) -> tuple[str, ...]:
+    lines = plain_lines(text, width=_MAX_TEXT, most=200)
+    return tuple(" " + line if line.startswith(_OTHER_PROTOCOLS) else line for line in lines)
 
 
 def _user(player: Player) -> User:

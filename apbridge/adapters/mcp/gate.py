@@ -5,14 +5,15 @@ from typing import Literal
 
 from apbridge.adapters import Options
 from apbridge.adapters._limits import RateLimit
+from apbridge.adapters._text import canonical
 
 Verdict = Literal["owner", "guest", "wrong", "throttled"]
 
 
 class Gate:
     def __init__(self, options: Options) -> None:
-        self._password = options.text("password").strip()
-        self._owner_password = options.text("owner_password").strip()
+        self._password = canonical(options.text("password"))
+        self._owner_password = canonical(options.text("owner_password"))
         if self._password and self._password == self._owner_password:
             raise options.error("owner_password", "must differ from password, or every guest is an owner")
         if options.texts("owners"):
@@ -41,4 +42,4 @@ class Gate:
 
 
 def _matches(given: str, wanted: str) -> bool:
-    return bool(wanted) and hmac.compare_digest(given.encode(), wanted.encode())
+    return bool(wanted) and hmac.compare_digest(canonical(given).encode(), wanted.encode())

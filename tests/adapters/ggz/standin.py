@@ -9,7 +9,7 @@ from tests.adapters.fakes import until
 
 GREETING = "<SESSION>\n<SERVER ID='s' NAME='s' VERSION='10' STATUS='ok'><OPTIONS CHATLEN='512'/></SERVER>\n"
 LISTS = {
-    "room": "<ROOM ID='3' NAME='Lobby' GAME='-1'/><ROOM ID='5' NAME='Chess' GAME='0'/>",
+    "room": "<ROOM ID='3' NAME='Lobby' GAME='-1'/><ROOM ID='5' NAME='Chess Club' GAME='0'/>",
     "player": "<PLAYER ID='Ann' TYPE='normal'/><PLAYER ID='Bob' TYPE='guest'/><PLAYER ID='Grub' TYPE='bot'/>",
 }
 

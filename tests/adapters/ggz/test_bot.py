@@ -37,7 +37,7 @@ async def test_by_default_a_guest_named_apbridge_sits_in_the_first_room_and_logs
     assert ggzd.requests[-1].tag == "SESSION"
 
 
-@pytest.mark.parametrize("room", ["chess", 5, "5"])
+@pytest.mark.parametrize("room", ["chess club", "Chess\xa0Club", 5, "5"])
 @in_loop
 async def test_a_room_is_chosen_by_name_or_number(room):
     async with visiting(room=room) as (feed, _):

@@ -87,9 +87,11 @@ def test_case_cdata_and_unknown_parts_do_not_matter():
         (b"<SESSION>" + b"<A>" * 9, "nested"),
         (b"<SESSION><A B='" + b"x" * 2**20, "longer"),
         (b"<SESSION><A>" + (b"<B/>" + b" " * 1020) * 1025, "longer"),
+        (b"<SESSION><A>" + b"<B/>" * 8192, "8192 tags"),
+        (b"<SESSION><A B='" + b">" * 5000, "tag is longer"),
         (b"<SESSION><CHAT><![CDATA[\x01 <CHAT TYPE='private' FROM='Ann'>!release</CHAT>]]>", "bad XML"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_dtds_and_excess_are_refused(xml, problem):
     with pytest.raises(ProtocolError, match=problem):

@@ -34,9 +34,7 @@ class User(Client):
 
         def matching():
             return [
-                each
-                for each in self.inbox
-                if isinstance(each, kind) and fields.items() <= vars(each).items()
+                each for each in self.inbox if isinstance(each, kind) and fields.items() <= vars(each).items()
             ]
 
         found = (await until(matching))[0]
@@ -67,7 +65,13 @@ def new_name():
 @in_loop
 async def test_a_registered_bot_relays_chat_and_obeys_its_owner(quick_retries):
     bot, owner, guest = new_name(), new_name(), new_name()
-    table = {"connect": ADDRESS, "name": bot, "password": "s3cret<&", "register": True, "owners": [owner, guest]}
+    table = {
+        "connect": ADDRESS,
+        "name": bot,
+        "password": "s3cret<&",
+        "register": True,
+        "owners": [owner, guest],
+    }
     async with running(adapter, "ggz", table) as feed, user(owner, "s3cret") as ann, user(guest) as bob:
         await until(lambda: feed.states.get("ggz", "").endswith(f"as {bot}"))
         feed.publish(chat("Quest", "caf\xe9 \x1c<b> " + "'" * 600))
@@ -86,11 +90,13 @@ async def test_a_registered_bot_relays_chat_and_obeys_its_owner(quick_retries):
 @in_loop
 async def test_chat_too_long_for_ggzd_does_not_eject_the_bot():
     name = new_name()
-    async with running(adapter, "ggz", {"connect": ADDRESS}) as feed:
+    async with running(adapter, "ggz", {"connect": ADDRESS, "name": new_name()}) as feed:
         await until(lambda: ", as " in feed.states.get("ggz", ""))
         async with user(name) as bob:
             # Each quote comes out as six bytes, which overruns the server's line buffer.
-            bob.connection.write(b"<CHAT TYPE='normal'>" + b"'" * 700 + b"</CHAT><CHAT TYPE='normal'>hi</CHAT>")
+            bob.connection.write(
+                b"<CHAT TYPE='normal'>" + b"'" * 700 + b"</CHAT><CHAT TYPE='normal'>hi</CHAT>"
+            )
             await until(lambda: f"[ggz] {name}: hi" in feed.said)
     assert len(feed.notices) == 1
 

@@ -130,6 +130,10 @@ async def test_replies_notices_room_commands_and_the_status_page_are_the_owners(
         assert await catch_up(feed, caller) == ["a reply", "a notice"]
 
 
+def test_a_password_matches_however_its_accents_are_composed():
+    assert Gate(Options("mcp", {"password": "cafe\u0301"})).check("host", "caf\xe9") == "guest"
+
+
 def test_the_status_pages_link_never_leaves_the_computer():
     remote = Console(context_for(FakeFeed()), Gate(Options("mcp", PASSWORDS)), Address("192.0.2.1", 1))
     for event in remote.session.receive_data(b"connect Ann mine\nweb\n"):

@@ -1,0 +1,78 @@
+"""Through `apbridge run`, between the stand-ins for the game and the room."""
+
+import asyncio
+import os
+from pathlib import Path
+
+from tests.adapters.fakes import calling, in_loop
+from tests.adapters.ggz.standin import serving
+from tests.harness import free_port
+
+
+def write_settings(text):
+    Path(os.environ["APBRIDGE_CONFIG"]).write_text(text)
+
+
+def said(stage):
+    return [packet["text"] for packet in stage.room.said("Say")]
+
+
+@in_loop
+async def test_a_mud_client_and_the_room_exchange_chat(stage):
+    port = free_port()
+    write_settings('[adapters.mcp]\nenabled = false\nowner_password = "mine"\n')
+    stage.start_all("--mcp", port)
+    async with calling(port) as caller:
+        caller.send(
+            "#$#mcp authentication-key: K version: 2.1 to: 2.1",
+            "#$#mcp-negotiate-can K package: dns-com-vmoo-userlist min-version: 1.0 max-version: 1.0",
+            "#$#mcp-negotiate-end K",
+        )
+        await caller.expect(r'd: =\{.*\{#1, "Marine", 1\}')
+        caller.send("say !release", "say hello", "connect Ann mine", "!hint")
+        await caller.expect("Marine: !hint")
+        stage.server.do(stage.room.chat, 2, "welcome")
+        await caller.expect(": welcome$")
+        assert f"listening on 127.0.0.1:{port}, 1 connected" in stage.command("status").stdout
+        stage.until(lambda: stage.shown("[mcp] guest: hello"))
+        assert stage.command("stop").returncode == 0
+        assert b"The bridge is stopping." in await caller.rest()
+    assert said(stage) == ["[mcp] guest: hello", "!hint"]
+
+
+@in_loop
+async def test_a_ggz_room_the_room_and_a_mud_client_each_hear_a_line_once(stage):
+    port = free_port()
+    async with serving() as ggzd:
+        write_settings(f'[adapters.ggz]\nconnect = "{ggzd.address}"\nroom = 5\n')
+        try:
+            await asyncio.to_thread(stage.start_all, "--mcp", port)
+            await asyncio.to_thread(
+                stage.until, lambda: "in Chess" in stage.bridge.status()["adapters"]["ggz"]
+            )
+            async with calling(port) as caller:
+                await caller.expect("help")
+                ggzd.say("Bob", "from GGZ")
+                await caller.expect(r"Marine: \[ggz\] Bob: from GGZ")
+                caller.send("say from the MUD")
+                await ggzd.hears("Marine: [mcp] guest: from the MUD")
+            stage.engine.write(stage.game.pick_up(102))
+            await ggzd.hears("Shotgun")
+        finally:
+            stage.bridge.stop()
+    assert said(stage) == ["[ggz] Bob: from GGZ", "[mcp] guest: from the MUD"]
+    assert len(ggzd.chats()) == 2
+
+
+def test_an_adapter_that_cannot_start_is_reported_and_the_game_goes_on(stage):
+    stage.start_all("--mcp", stage.port)
+    stage.until(lambda: stage.bridge.status()["adapters"]["mcp"].startswith("failed: cannot listen on"))
+    stage.engine.write(stage.game.pick_up(102))
+    stage.until(lambda: 102 in stage.room.checked())
+
+
+def test_a_bad_option_stops_the_command_with_its_cause(stage):
+    write_settings('[adapters.mcp]\npasword = "hunter2"\n')
+    result = stage.command("run", "--mcp", "0")
+    assert result.returncode == 1
+    assert result.stderr == "Error: [adapters.mcp] pasword is not an option. Did you mean password?\n"
