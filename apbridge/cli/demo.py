@@ -1,21 +1,29 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from apbridge.cli._terminal import Failure, echo
 from apbridge.folder import Folder
 
+if TYPE_CHECKING:
+    from apbridge.sim.engine import Engine
+    from apbridge.sim.server import RoomServer
+
 
 @click.command()
-def command() -> None:
+@click.option("--page", is_flag=True, help="Keep playing, with the status page up, until Ctrl-C.")
+def command(page: bool) -> None:
     """Show a short multiworld, between a stand-in game and a stand-in room."""
     from tempfile import TemporaryDirectory
 
+    from apbridge.cli._start import stop_quietly_on_signals
     from apbridge.sim.demo import DemoFailed, play
     from apbridge.sim.engine import Engine
     from apbridge.sim.game import GameBroken
+    from apbridge.sim.moonbase import moonbase
     from apbridge.sim.room import Room
     from apbridge.sim.server import RoomServer
     from apbridge.sim.world import small_world
@@ -23,7 +31,9 @@ def command() -> None:
     echo("Both ends are stand-ins: this game is not gzDoom, and this room is not an Archipelago server.")
     echo("Between them runs the real bridge, with a real log, lump and websocket.")
     echo()
-    world = small_world()
+    if page:
+        stop_quietly_on_signals()
+    world = moonbase().world if page else small_world()
     with (
         TemporaryDirectory(prefix="apbridge-demo-", ignore_cleanup_errors=True) as scratch,
         closing(RoomServer(Room(world))) as server,
@@ -31,14 +41,38 @@ def command() -> None:
     ):
         engine = Engine(world, folder.ipc, folder.path / "gzdoom.log")
         try:
-            for step in play(engine, server):
+            for step in play(engine, server, to_the_goal=not page):
                 way = click.style(step.direction, fg="cyan" if step.direction[0] == "g" else "magenta")
                 click.echo(f"  {click.style('ok', fg='green')}  {way}  {step.what}")
+            echo()
+            echo("Every message arrived. To play for real: apbridge play YOUR_PATCH.pk3")
+            if page:
+                _keep_playing(folder, engine, server)
         except (DemoFailed, GameBroken) as error:
             said = (folder.path / "output.txt").read_text(errors="replace")
             raise Failure(f"{error}\nThe bridge said:\n{said}") from None
-        echo()
-        echo("Every message arrived. To play for real: apbridge play YOUR_PATCH.pk3")
+
+
+def _keep_playing(folder: Folder, engine: "Engine", server: "RoomServer") -> None:
+    """Until the bridge is stopped."""
+    from apbridge.cli._browser import open_in_browser
+    from apbridge.control.client import talk_to
+    from apbridge.feed import CommandError
+    from apbridge.sim.troupe import play_on
+
+    try:
+        with talk_to(folder) as bridge:
+            card, ticket = bridge.card, bridge.ask("ticket")
+    except CommandError as error:
+        raise Failure(error) from None
+    echo()
+    echo(f"Status page: {card.page_link()}")
+    echo(f"Overlay:     {card.overlay_link()}")
+    echo("The stand-ins play on until you press Ctrl-C. Try `!hint` in the page's chat box.")
+    open_in_browser(ticket)
+    for _ in play_on(engine, server, folder.ipc, folder.path / "gzdoom.log"):
+        if not folder.has_bridge():
+            raise Failure("The bridge has stopped.")
 
 
 @contextmanager

@@ -16,15 +16,18 @@ class Card:
     """New at each start, so one that reached whatever held the port in between is worth nothing."""
     overlay_token: str = field(repr=False)
     """Kept, like the port, so that a streaming program's link goes on working."""
+    page_key: str = field(default="", repr=False)
+    """Kept too. With it, a page that was left open finds its way back to the next bridge."""
 
     @classmethod
     def read(cls, path: Path) -> "Card | None":
         try:
             match orjson.loads(path.read_bytes()):
-                case {"port": int(port), "token": str(token), "overlay_token": str(overlay)} if (
+                case {"port": int(port), "token": str(token), "overlay_token": str(overlay), **rest} if (
                     0 < port < 65536
                 ):
-                    return cls(port, token, overlay)
+                    key = rest.get("page_key")
+                    return cls(port, token, overlay, key if isinstance(key, str) else "")
         except (OSError, orjson.JSONDecodeError):
             pass
         return None

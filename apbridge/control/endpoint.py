@@ -1,43 +1,64 @@
-"""Listening on loopback, and deciding who may come in."""
+"""Listening on loopback, and deciding who may come in.
 
+A page outlives its bridge, and then anything may take the port. So a page that comes back sends
+no lasting secret, and believes nothing until the other end has shown that it knows one:
+
+1. It reads this start's public id from `/start`, and shows `_sign(key, "token", port, id)` as its token.
+2. It adds a `challenge`, and the first frame must hold `_sign(key, "proof", port, challenge)`.
+
+The port is signed so that nobody can pass either along to a bridge that has moved to another one.
+"""
+
+import hmac
 import logging
 import os
+import re
 from collections.abc import Mapping
-from hmac import compare_digest
+from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
 from urllib.parse import parse_qs
 
 from websockets.asyncio.server import Server, ServerConnection, serve
+from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 
 from apbridge.control.card import Card
-from apbridge.control.conversation import Command, Conversation
+from apbridge.control.conversation import Command, Conversation, send
 from apbridge.feed import CommandError, Feed
 
 MAX_REQUEST_BYTES = 64 * 1024
 MAX_CLIENTS = 64
+MAX_OVERLAYS = 16
+"""Counted apart, so that the overlay's token cannot keep the owner out."""
 
 # A stranger's bad handshake is no news, and websockets would log the token in its request line.
 _QUIET = logging.Logger("apbridge.control", logging.CRITICAL + 1)
 
 
 class Endpoint:
+    """What only a browser needs is imported when one comes."""
+
     def __init__(self, feed: Feed, card_path: Path, more_commands: Mapping[str, Command]) -> None:
         self._feed = feed
         self._card_path = card_path
-        self._more_commands = more_commands
+        self._more_commands = {"ticket": self._issue_ticket, **more_commands}
         self._card: Card | None = None
         self._server: Server | None = None
+        self._start_id = _new_secret()
+        self._tickets: dict[str, tuple[float, str]] = {}
+        self._owners: set[ServerConnection] = set()
+        self._overlays: set[ServerConnection] = set()
 
     async def open(self) -> None:
-        before = Card.read(self._card_path)
+        before = Card.read(self._card_path) or Card(0, "", "")
         try:
-            server = await self._listen(before.port if before else 0)
+            server = await self._listen(before.port)
         except OSError:
             server = await self._listen(0)
-        overlay_token = before.overlay_token if before and len(before.overlay_token) >= 32 else _new_token()
-        card = Card(next(iter(server.sockets)).getsockname()[1], _new_token(), overlay_token)
+        port, page_key = next(iter(server.sockets)).getsockname()[1], _kept(before.page_key)
+        token = _sign(page_key, "token", port, self._start_id)
+        card = Card(port, token, _kept(before.overlay_token), page_key)
         try:
             card.write(self._card_path)
         except OSError:
@@ -71,32 +92,81 @@ class Endpoint:
         )
 
     def _screen(self, connection: ServerConnection, request: Request) -> Response | None:
-        if not (self._card and self._server):
+        if not (card := self._card):
             return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE, "Starting.\n")
         # Another Host is a web page that pointed its own name here. Another Origin is any other page.
         hosts, origins = request.headers.get_all("Host"), request.headers.get_all("Origin")
-        if hosts not in ([f"127.0.0.1:{self._card.port}"], [f"localhost:{self._card.port}"]):
+        if hosts not in ([f"127.0.0.1:{card.port}"], [f"localhost:{card.port}"]):
             return connection.respond(HTTPStatus.FORBIDDEN, "Wrong host.\n")
         if origins not in ([], [f"http://{hosts[0]}"]):
             return connection.respond(HTTPStatus.FORBIDDEN, "Wrong origin.\n")
-        if request.path.partition("?")[0] != "/socket":
-            return connection.respond(HTTPStatus.NOT_FOUND, "Not found.\n")
-        if not (_shows(request, self._card.token) or _shows(request, self._card.overlay_token)):
+        if (path := request.path.partition("?")[0]) != "/socket":
+            return self._answer_browser(connection, path, hosts[0])
+        if _shows(request, card.token):
+            is_full = len(self._owners) >= MAX_CLIENTS
+        elif _shows(request, card.overlay_token) or _shows(
+            request, _sign(card.overlay_token, "token", card.port, self._start_id)
+        ):
+            is_full = len(self._overlays) >= MAX_OVERLAYS
+        else:
             return connection.respond(HTTPStatus.UNAUTHORIZED, "Wrong token.\n")
-        if len(self._server.connections) >= MAX_CLIENTS:
-            return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE, "Too many clients.\n")
-        return None
+        return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE, "Too many clients.\n") if is_full else None
+
+    def _answer_browser(self, connection: ServerConnection, path: str, host: str) -> Response:
+        from apbridge.control import site, tickets
+
+        if path == "/start":
+            return site.text(HTTPStatus.OK, self._start_id)
+        if not path.startswith(tickets.PATH):
+            return site.file(path, host)
+        visitor, here = connection.remote_address, connection.local_address
+        try:
+            return site.redirect(tickets.redeem(self._tickets, path, visitor, here))
+        except tickets.Refused as refusal:
+            return site.text(HTTPStatus.FORBIDDEN, f"{refusal}\n")
+
+    async def _issue_ticket(self, overlay: bool = False) -> str:
+        from apbridge.control import tickets
+
+        assert self._card
+        path = tickets.issue(self._tickets, self._card.overlay_link() if overlay else self._card.page_link())
+        return f"http://127.0.0.1:{self._card.port}{path}"
 
     async def _converse(self, connection: ServerConnection) -> None:
-        assert connection.request and self._card
-        if _shows(connection.request, self._card.token):
-            await Conversation(self._feed, connection, self._more_commands).run()
+        card = self._card
+        assert connection.request and card
+        is_owner = _shows(connection.request, card.token)
+        key, present = (card.page_key, self._owners) if is_owner else (card.overlay_token, self._overlays)
+        present.add(connection)
+        try:
+            if challenge := _argument(connection.request, "challenge"):
+                with suppress(ConnectionClosed):
+                    await send(connection, {"proof": _sign(key, "proof", card.port, challenge), "key": key})
+            if is_owner:
+                await Conversation(self._feed, connection, self._more_commands).run()
+            else:
+                from apbridge.control import overlay
+
+                await overlay.show(self._feed, connection)
+        finally:
+            present.remove(connection)
 
 
-def _new_token() -> str:
+def _new_secret() -> str:
     return os.urandom(24).hex()
 
 
+def _kept(secret: str) -> str:
+    return secret if re.fullmatch("[0-9a-f]{32,}", secret) else _new_secret()
+
+
+def _sign(key: str, purpose: str, port: int, text: str) -> str:
+    return hmac.digest(key.encode(), f"{purpose} {port} {text}".encode(errors="replace"), "sha256").hex()
+
+
+def _argument(request: Request, name: str) -> str:
+    return parse_qs(request.path.partition("?")[2]).get(name, [""])[0]
+
+
 def _shows(request: Request, token: str) -> bool:
-    shown = parse_qs(request.path.partition("?")[2]).get("token", [""])[0]
-    return compare_digest(shown.encode(errors="replace"), token.encode())
+    return hmac.compare_digest(_argument(request, "token").encode(errors="replace"), token.encode())

@@ -22,9 +22,9 @@ class Step:
     arrived: Callable[[], object]
 
 
-def play(engine: Engine, server: RoomServer) -> Iterator[Step]:
+def play(engine: Engine, server: RoomServer, *, to_the_goal: bool = True) -> Iterator[Step]:
     """Yield each step once it has been seen at the far end."""
-    for step in _script(engine, server):
+    for step in _script(engine, server, to_the_goal):
         deadline = time.monotonic() + STEP_PATIENCE
         while not step.arrived():
             if time.monotonic() > deadline:
@@ -36,7 +36,7 @@ def play(engine: Engine, server: RoomServer) -> Iterator[Step]:
         yield step
 
 
-def _script(engine: Engine, server: RoomServer) -> Iterator[Step]:
+def _script(engine: Engine, server: RoomServer, to_the_goal: bool) -> Iterator[Step]:
     game, room = engine.game, server.room
 
     def to_room(what: str, arrived: Callable[[], object]) -> Step:
@@ -84,6 +84,8 @@ def _script(engine: Engine, server: RoomServer) -> Iterator[Step]:
         "death    Caddy fell into a bunker", lambda: game.deaths == [("Caddy", "Caddy fell into a bunker")]
     )
 
+    if not to_the_goal:
+        return
     engine.write(game.pick_up(101) + game.win())
     yield to_room("goal     Marine wins", lambda: room.progress.goals == [1])
     yield to_game("text     Marine has reached their goal", shown("Marine has reached their goal"))

@@ -1,0 +1,104 @@
+// The status page: joins the link to the parts that draw.
+
+import { Chat } from "./chat.js";
+import { $, fill, plain, set } from "./dom.js";
+import { Feed } from "./feed.js";
+import { icon } from "./icons.js";
+import { Link } from "./link.js";
+import { showLists } from "./lists.js";
+import { Maps } from "./maps.js";
+import { Status } from "./status.js";
+
+const THEMES = ["auto", "light", "dark"];
+
+/** Browsers that are told to keep no site data throw at the mere mention of storage. */
+function stored(storage, name, value) {
+  try {
+    if (value !== undefined) window[storage].setItem(name, value);
+    return window[storage].getItem(name);
+  } catch {
+    return value ?? null;
+  }
+}
+
+function takeToken() {
+  const token = stored("sessionStorage", "token", location.hash.slice(1) || undefined);
+  history.replaceState(null, "", "/"); // so that it is in no screenshot of the address bar
+  return token ?? "";
+}
+
+function useTheme(theme) {
+  document.documentElement.dataset.theme = theme;
+  const label = `Theme: ${theme}`;
+  set($("theme"), { title: label, "aria-label": label });
+}
+
+let title = "apbridge";
+let unseen = 0;
+
+function showTitle() {
+  if (!document.hidden) unseen = 0;
+  document.title = plain(unseen ? `(${unseen}) ${title}` : title);
+}
+
+function showState({ snapshot, maps }) {
+  const { game, checked, locations, players } = snapshot;
+  title = [locations && `${checked}/${locations}`, game?.slot, "apbridge"].filter(Boolean).join(" · ");
+  showTitle();
+  feed.ownName = players.find((player) => player.you)?.name;
+  status.show(snapshot, maps);
+  grid.show(snapshot, maps);
+  showLists(snapshot, maps);
+}
+
+const link = new Link(
+  { token: takeToken() },
+  {
+    opened(token) {
+      stored("sessionStorage", "token", token);
+      status.showLink("up");
+      feed.expectReplay();
+      link.ask("watch", { recent: true, snapshots: true, everything: $("everything").checked }).catch(() => {});
+    },
+    pushed(frame) {
+      if (frame.snapshot) showState(frame);
+      if (frame.message && feed.add(frame.message) && (frame.message.for_you || frame.message.kind === "chat")) {
+        unseen += 1;
+        showTitle();
+      }
+    },
+    closed(willRetry) {
+      status.showLink(willRetry ? "lost" : "refused");
+    },
+  },
+);
+const status = new Status(link);
+const feed = new Feed();
+const chat = new Chat(link, () => feed.follow());
+const grid = new Maps((text) => chat.propose(text));
+
+useTheme(stored("localStorage", "theme") ?? "auto");
+fill($("theme"), icon("theme")).addEventListener("click", () => {
+  const next = THEMES[(THEMES.indexOf(document.documentElement.dataset.theme) + 1) % THEMES.length];
+  useTheme(stored("localStorage", "theme", next));
+});
+$("everything").addEventListener("change", () => link.reopen());
+for (const button of $("jump").children) {
+  button.addEventListener("click", () => {
+    $(button.value).focus({ preventScroll: true });
+    $(button.value).scrollIntoView();
+  });
+}
+document.addEventListener("visibilitychange", showTitle);
+document.addEventListener("keydown", (event) => {
+  const isTyping = event.target.matches("input:not([type=checkbox], [type=radio])");
+  if (isTyping || event.metaKey || event.ctrlKey !== event.altKey) return; // both at once are AltGr
+  if (event.key === "/") {
+    event.preventDefault();
+    $("say").focus();
+  } else if (event.key === "!") {
+    $("say").focus();
+  }
+});
+addEventListener("hashchange", () => location.reload()); // a new link, pasted into this tab
+link.run();
