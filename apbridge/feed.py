@@ -267,7 +267,7 @@ class Feed(Protocol):
         """What `!hint` and `!hint_location` take."""
 
     def page_link(self) -> str:
-        """The address of the status page. Whoever has it can do all that the owner can."""
+        """A link that opens the status page once, within two minutes, with all of the owner's rights."""
 
     def say(self, text: str, *, origin: str = "") -> None:
         """Speak as the slot. Text that starts with `!` is a room command, so never pass on a guest's."""

@@ -74,7 +74,7 @@ class Endpoint:
     def page_link(self) -> str:
         if not self._card:
             raise CommandError("The status page is not up.")
-        return self._card.page_link()
+        return self._ticket_to(self._card.page_link())
 
     async def _listen(self, port: int) -> Server:
         return await serve(
@@ -126,11 +126,14 @@ class Endpoint:
             return site.text(HTTPStatus.FORBIDDEN, f"{refusal}\n")
 
     async def _issue_ticket(self, overlay: bool = False) -> str:
+        assert self._card
+        return self._ticket_to(self._card.overlay_link() if overlay else self._card.page_link())
+
+    def _ticket_to(self, link: str) -> str:
         from apbridge.control import tickets
 
         assert self._card
-        path = tickets.issue(self._tickets, self._card.overlay_link() if overlay else self._card.page_link())
-        return f"http://127.0.0.1:{self._card.port}{path}"
+        return f"http://127.0.0.1:{self._card.port}{tickets.issue(self._tickets, link)}"
 
     async def _converse(self, connection: ServerConnection) -> None:
         card = self._card
