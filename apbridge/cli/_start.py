@@ -108,7 +108,7 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
 
 
 def _adapters(settings: Settings) -> list["Onlooker"]:
-    if not settings.adapters:
+    if all(table.get("enabled") is False for table in settings.adapters.values()):
         return []
     from apbridge.adapters.host import prepare
 
