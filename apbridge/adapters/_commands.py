@@ -18,7 +18,7 @@ HELP = {
     "say TEXT": "speak in the room",
 }
 UNKNOWN = "No such command. Try help."
-_OWNERS_ONLY = "Only the slot's owner may run room commands."
+OWNERS_ONLY = "Only the slot's owner may run room commands."
 _TOO_MANY = "You are going too fast: wait a moment, then ask again."
 
 
@@ -55,7 +55,7 @@ class Commands:
             case "help":
                 return _help(person, more_help)
             case "say":
-                return [_OWNERS_ONLY if rest else "Say what? For example: say hello"]
+                return [OWNERS_ONLY if rest else "Say what? For example: say hello"]
             case "status":
                 return [one_line(each) for each in _status(self._feed.snapshot(), person.owner)]
             case "reachable":

@@ -4,8 +4,10 @@ import asyncio
 import functools
 import itertools
 import re
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import asynccontextmanager, closing, contextmanager, suppress
 from dataclasses import replace
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 from apbridge.adapters import Context, Options
 from apbridge.adapters._context import Policy
@@ -155,6 +157,15 @@ async def port_of(feed, name):
     return int((await until(lambda: re.search(r"listening on \S+:(\d+)", feed.states.get(name, ""))))[1])
 
 
+def port_on(stage, name):
+    """The same, in a stage's bridge."""
+
+    def listening():
+        return re.search(r"listening on \S+:(\d+)", stage.bridge.status()["adapters"].get(name, ""))
+
+    return int(stage.until(listening)[1])
+
+
 def context_for(feed, name="net", folder=None, **table):
     return Context(name, feed, folder, Policy(Options(name, table)))
 
@@ -223,6 +234,15 @@ async def calling(port):
     finally:
         writer.transport.abort()
         await asyncio.sleep(0)
+
+
+def visit(link):
+    """Where the link leads, or else the status of its answer."""
+    parts = urlsplit(link)
+    with closing(HTTPConnection(parts.hostname, parts.port)) as connection:
+        connection.request("GET", parts.path)
+        with connection.getresponse() as response:
+            return response.getheader("Location") or response.status
 
 
 def in_loop(test):

@@ -2,11 +2,14 @@
 
 import asyncio
 import os
+import re
 from pathlib import Path
 
-from tests.adapters.fakes import calling, in_loop
+import pytest
+
+from apbridge.control.card import Card
+from tests.adapters.fakes import calling, in_loop, port_on, visit
 from tests.adapters.ggz.standin import serving
-from tests.harness import free_port
 
 
 def write_settings(text):
@@ -19,9 +22,9 @@ def said(stage):
 
 @in_loop
 async def test_a_mud_client_and_the_room_exchange_chat(stage):
-    port = free_port()
     write_settings('[adapters.mcp]\nenabled = false\nowner_password = "mine"\n')
-    stage.start_all("--mcp", port)
+    stage.start_all("--mcp", 0)
+    port = port_on(stage, "mcp")
     async with calling(port) as caller:
         caller.send(
             "#$#mcp authentication-key: K version: 2.1 to: 2.1",
@@ -42,15 +45,14 @@ async def test_a_mud_client_and_the_room_exchange_chat(stage):
 
 @in_loop
 async def test_a_ggz_room_the_room_and_a_mud_client_each_hear_a_line_once(stage):
-    port = free_port()
     async with serving() as ggzd:
         write_settings(f'[adapters.ggz]\nconnect = "{ggzd.address}"\nroom = 5\n')
         try:
-            await asyncio.to_thread(stage.start_all, "--mcp", port)
+            await asyncio.to_thread(stage.start_all, "--mcp", 0)
             await asyncio.to_thread(
                 stage.until, lambda: "in Chess" in stage.bridge.status()["adapters"]["ggz"]
             )
-            async with calling(port) as caller:
+            async with calling(port_on(stage, "mcp")) as caller:
                 await caller.expect("help")
                 ggzd.say("Bob", "from GGZ")
                 await caller.expect(r"Marine: \[ggz\] Bob: from GGZ")
@@ -62,6 +64,42 @@ async def test_a_ggz_room_the_room_and_a_mud_client_each_hear_a_line_once(stage)
             stage.bridge.stop()
     assert said(stage) == ["[ggz] Bob: from GGZ", "[mcp] guest: from the MUD"]
     assert len(ggzd.chats()) == 2
+
+
+@in_loop
+async def test_an_owners_client_is_sent_a_link_that_opens_the_status_page_once(stage):
+    write_settings('[adapters.mcp]\nowner_password = "mine"\n')
+    stage.start_all("--mcp", 0)
+    port = port_on(stage, "mcp")
+    async with calling(port) as caller:
+        caller.send(
+            "#$#mcp authentication-key: K version: 2.1 to: 2.1",
+            "#$#mcp-negotiate-can K package: dns-nl-dds-external min-version: 1.0 max-version: 1.0",
+            "#$#mcp-negotiate-end K",
+        )
+        await caller.expect("external-query")
+        caller.send(r'#$#dns-nl-dds-external-accepts K externals: "{\"Browser\"}"', "connect Ann mine", "web")
+        link = (await caller.expect("external-exec")).split('"')[-2]
+    card = Card.read(stage.bridge.folder.control)
+    assert card.token not in link
+    assert [visit(link), visit(link)] == [card.page_link(), 403]
+
+
+@pytest.mark.parametrize(
+    ("settings", "imported"),
+    [
+        ("", set()),
+        ("[adapters.mcp]\nenabled = false\nlisten = 0\n", set()),
+        ("[adapters.mcp]\nlisten = 0\n[adapters.ggz]\nenabled = false\n", {"host", "mcp"}),
+    ],
+)
+def test_a_bridge_imports_only_the_adapters_that_are_on(stage, settings, imported):
+    write_settings(settings)
+    bridge = stage.start_bridge(env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    assert bridge.stop() == 0
+    assert "apbridge.daemon" in bridge.output
+    assert ("apbridge.adapters" in bridge.output) == bool(imported)
+    assert set(re.findall(r"apbridge\.adapters\.([a-z]\w+)", bridge.output)) == imported
 
 
 def test_an_adapter_that_cannot_start_is_reported_and_the_game_goes_on(stage):

@@ -13,7 +13,8 @@ import time
 from contextlib import ExitStack, redirect_stdout, suppress
 from pathlib import Path
 
-from tests.harness import Stage, free_port, wait_for
+from tests.adapters.fakes import port_on
+from tests.harness import Stage, wait_for
 
 ROUNDS = 200
 CALLERS = 32
@@ -36,15 +37,15 @@ def flood(port, data):
 
 
 def measure(listening, data=None):
-    port = free_port()
     with (
         tempfile.TemporaryDirectory() as scratch,
         redirect_stdout(io.StringIO()),
         Stage(Path(scratch)) as stage,
     ):
-        stage.start_all(*["--mcp", port] * listening)
+        stage.start_all(*["--mcp", 0] * listening)
         stage.settle()
         if data:
+            port = port_on(stage, "mcp")
             flooder = multiprocessing.Process(target=flood, args=(port, data), daemon=True)
             flooder.start()
             stage.callback(flooder.kill)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from apbridge.adapters import Address, Context, Person
-from apbridge.adapters._commands import hint_line
+from apbridge.adapters._commands import OWNERS_ONLY, hint_line
 from apbridge.adapters._relay import MAX_NAME
 from apbridge.adapters._text import one_line, shorten
 from apbridge.adapters.mcp import packages, session
@@ -18,6 +18,7 @@ MAX_HINTS_IN_EDITOR = 2000
 MAX_FAILED_LOGINS = 3
 
 _LOG_IN = "Log in with: connect NAME PASSWORD"
+_BECOME_OWNER = "The owner sets owner_password under [adapters.mcp], and types: connect NAME PASSWORD"
 _PAGES_ARE_PUBLIC = "Pages are public: everyone in the room reads them."
 _HELP = {
     "connect NAME [PASSWORD]": "choose your name; with the owner's password, become the owner",
@@ -50,7 +51,7 @@ class Console:
         self._gagged: set[Object] = set()
         self._client = packages.ClientInfo()
         self._screen: packages.ScreenSize | None = None
-        self._has_browser = False
+        self._browser = ""
         self._display.print("apbridge: a console for an Archipelago multiworld.")
         self._display.print("Type help for commands, or say TEXT to chat." if gate.open else _LOG_IN)
 
@@ -123,7 +124,7 @@ class Console:
             case packages.ScreenSize():
                 self._screen = message
             case packages.ExternalAccepts(externals):
-                self._has_browser = any(str(each).lower() == "browser" for each in externals)
+                self._browser = next((each for each in map(str, externals) if each.lower() == "browser"), "")
             case packages.Friends(wanted):
                 self._adopt(wanted, self._friends, packages.Friends)
             case packages.Gaglist(wanted):
@@ -179,10 +180,13 @@ class Console:
                 if word in ("who", "hints") and rest.startswith("#") and (number := self._number_of(rest)):
                     rest = self._names()[number]
                 line = line if line.startswith("!") else f"{word} {rest}"
-                self._display.print(*self._context.command(person, line, most=MAX_LISTED, more_help=_HELP))
+                answer = self._context.command(person, line, most=MAX_LISTED, more_help=_HELP)
+                self._display.print(*answer, *[_BECOME_OWNER] * (answer == [OWNERS_ONLY]))
 
     def _connect(self, rest: str) -> None:
         name, _, password = rest.partition(" ")
+        if not name and self.person:
+            return  # Clients send this by themselves when their login is left blank.
         if not name or len(name) > MAX_NAME:
             self._display.print(f"Give a name of at most {MAX_NAME} characters: connect NAME [PASSWORD]")
             return
@@ -251,7 +255,7 @@ class Console:
 
     def _open_status_page(self, person: Person) -> None:
         if not person.owner:
-            self._display.print("Only the slot's owner may open the status page.")
+            self._display.print("Only the slot's owner may open the status page.", _BECOME_OWNER)
             return
         if not self._peer.loopback:
             # The link is as good as a password, and this connection is not encrypted.
@@ -262,5 +266,6 @@ class Console:
         except CommandError as error:
             self._display.print(str(error))
             return
-        opened = self._has_browser and self._display.send(packages.ExternalExec("browser", link))
-        self._display.print("The status page is opening in your browser." if opened else link)
+        request = packages.ExternalExec(self._browser, link) if self._browser else packages.DisplayUrl(link)
+        opening = "The status page is opening in your browser. If it does not, use this link:"
+        self._display.print(opening if self._display.send(request) else "Open this link in a browser:", link)

@@ -19,12 +19,14 @@ TFSTATUS = "dns-com-ben-tfstatus"
 PING = "dns-com-awns-ping"
 SIMPLEEDIT = "dns-org-mud-moo-simpleedit"
 EXTERNAL = "dns-nl-dds-external"
+DISPLAYURL = "dns-com-awns-displayurl"
 
 _FORMER_NAMES = {name: name.replace("com-vmoo", "nl-vgmoo") for name in (USERLIST, CLIENT, PAGES)}
 USERLISTS = (USERLIST, _FORMER_NAMES[USERLIST])
+_COMPANIONS = (STATUS, TFSTATUS, PING, SIMPLEEDIT, EXTERNAL, DISPLAYURL)
 OFFERED: dict[str, Range] = {
     name: ((1, 0), (1, 1) if name in USERLISTS else (1, 0))
-    for name in (*_FORMER_NAMES, *_FORMER_NAMES.values(), STATUS, TFSTATUS, PING, SIMPLEEDIT, EXTERNAL)
+    for name in (*_FORMER_NAMES, *_FORMER_NAMES.values(), *_COMPANIONS)
 }
 
 MooList = Annotated[tuple[Any, ...], "literal"]
@@ -98,6 +100,11 @@ class ExternalAccepts(PackageMessage, package=EXTERNAL, suffix="accepts"):
 class ExternalExec(PackageMessage, package=EXTERNAL, suffix="exec"):
     external: str
     info: str | None = None
+
+
+@dataclass(frozen=True)
+class DisplayUrl(PackageMessage, package=DISPLAYURL):
+    url: str
 
 
 @dataclass(frozen=True)

@@ -118,16 +118,37 @@ async def test_replies_notices_room_commands_and_the_status_page_are_the_owners(
         await caller.expect("external-query K$")
         caller.send('#$#dns-nl-dds-external-accepts K externals: "{\\"Browser\\"}"', "web")
         await caller.expect("Only the slot's owner")
+        await caller.expect("sets owner_password")
+        caller.send("!hint")
+        await caller.expect("sets owner_password")
         private = [message(Reply, "a reply"), message(Notice, "a notice")]
         for event in private:
             feed.publish(event)
         assert await catch_up(feed, caller) == []
         caller.send("connect Ann mine", "web", "!hint")
-        await caller.expect(f'external-exec K external: browser info: "{feed.page_link()}"')
+        await caller.expect(f'external-exec K external: "Browser" info: "{feed.page_link()}"')
         await caller.expect("Marine: !hint")
         for event in private:
             feed.publish(event)
         assert await catch_up(feed, caller) == ["a reply", "a notice"]
+
+
+@pytest.mark.parametrize("offers", [(), (packages.EXTERNAL,), (packages.EXTERNAL, packages.DISPLAYURL)])
+@in_loop
+async def test_a_client_with_no_browser_external_gets_displayurl_or_just_the_link(offers):
+    async with console(*offers, owner_password="mine") as (feed, caller):
+        caller.send("connect Ann mine", "web")
+        await caller.expect(f"^{feed.page_link()}$")
+        asked = [line for line in caller.seen if line.startswith("#$#") and feed.page_link() in line]
+        wanted = f'#$#dns-com-awns-displayurl K url: "{feed.page_link()}"'
+        assert asked == [wanted] * (packages.DISPLAYURL in offers)
+
+
+@in_loop
+async def test_a_clients_blank_login_is_no_error():
+    async with console() as (_, caller):
+        caller.send("connect  ", "whoami")
+        assert await caller.expect(".") == "You are guest, a guest."
 
 
 def test_a_password_matches_however_its_accents_are_composed():
