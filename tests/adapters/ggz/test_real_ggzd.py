@@ -41,6 +41,14 @@ class User(Client):
         self.inbox.remove(found)
         return found
 
+    async def reads(self, text, type="normal"):
+        self.connection.write(self.data_to_send())
+        await until(
+            lambda: any(
+                isinstance(each, m.Heard) and each.type == type and text in each.text for each in self.inbox
+            )
+        )
+
 
 @asynccontextmanager
 async def user(name=None, password=None, room=0):
@@ -129,3 +137,41 @@ async def test_every_request_is_understood():
         bob.log_out()
         await bob.gets(m.Result, action="leave", code="ok")
         await until(lambda: bob.ended)
+
+
+@pytest.mark.timeout(600)
+def test_a_ggz_room_and_a_real_room_exchange_chat_and_news(real_room, stage):
+    bot, owner, guest = new_name(), new_name(), new_name()
+    room = real_room(f'[adapters.ggz]\nconnect = "{ADDRESS}"\nname = "{bot}"\nowners = ["{owner}"]\n')
+    stage.until(lambda: stage.bridge.status()["adapters"]["ggz"].endswith(f"as {bot}"))
+
+    @in_loop
+    async def talk():
+        async with user(owner, "s3cret") as ann, user(guest) as bob:
+            bob.chat("!release <b> & caf\xe9")
+            await bob.gets(m.Result, action="chat", code="ok")
+            await asyncio.to_thread(room.hears, f"[ggz] {guest}: !release <b> & caf\xe9")
+            room.quest.send("Say", text="</CHAT> gr\xfc\xdf dich")
+            await bob.reads("Quest: </CHAT> gr\xfc\xdf dich")
+
+            await bob.reads(f"Quest sent {room.send_marine_an_item()} to Marine")
+            place, item = room.placed("Marine", "Quest")
+            ann.chat(f"!hint_location {place}", "private", bot)
+            await ann.reads(f"Quest's {item} is at {place}")
+            ann.chat("!players", "private", bot)
+            await ann.reads("2 players of 2 connected", "private")
+            stage.engine.write(stage.game.die())
+            await bob.reads("Marine was killed by an imp")
+            room.quest.send("StatusUpdate", status=30)
+            await bob.reads("Quest (Team #1) has completed their goal")
+            bob.chat("who quest", "private", bot)
+            await bob.reads("Quest (APQuest): online, goal reached", "private")
+
+            bob.chat("over")
+            await bob.gets(m.Heard, sender=guest, text="over")
+            await asyncio.to_thread(room.hears, f"[ggz] {guest}: over")
+            assert len(room.chat_from_marine()) == 4
+            from_bot = [each.text for each in bob.inbox if isinstance(each, m.Heard) and each.sender == bot]
+            assert not [text for text in from_bot if "[ggz]" in text or "players of" in text]
+
+    talk()
