@@ -18,6 +18,7 @@ USER_AGENT = f"apbridge/{__version__}"
 _OPEN_TIMEOUT = 10.0
 _PING_INTERVAL = 20.0
 _PING_TIMEOUT = 30.0  # a large release keeps the room busy
+_NOT_TLS = "it does not answer in TLS. If it is a plain room, write its address with ws://"
 
 
 class Unreachable(Exception):
@@ -38,10 +39,10 @@ class Dialler:
             except ssl.SSLCertVerificationError:
                 self._speaks_tls.add(endpoint)
                 raise
-            except (ssl.SSLError, ConnectionResetError, ConnectionAbortedError):
+            except (ssl.SSLError, ConnectionResetError, ConnectionAbortedError) as error:
                 # This is how a plain port answers a TLS greeting.
                 if address.secure or endpoint in self._speaks_tls:
-                    raise
+                    raise Unreachable(_NOT_TLS) from error
                 return await _open(address, secure=False)
             self._speaks_tls.add(endpoint)
             return connection
@@ -71,7 +72,7 @@ def explain(error: BaseException) -> str:
                 "Check the host name and this computer's clock, or ask the host to renew the certificate"
             )
         case ssl.SSLError():
-            return "it does not answer in TLS. If it is a plain room, write its address with ws://"
+            return _NOT_TLS
         case socket.gaierror():
             return "its host name was not found. Check the spelling and the network"
         case ConnectionRefusedError():

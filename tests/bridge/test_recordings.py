@@ -48,7 +48,7 @@ def test_scanners_log_is_understood_line_for_line(samples):
     read = [
         each for each in LogParser().receive_lines(log) if isinstance(each, records.Scanned | records.Tuning)
     ]
-    assert len(read) == log.count(b"\nAP-") > 0
+    assert len(read) == sum(line.startswith(b"AP-") for line in log.splitlines()) > 0
 
 
 def test_real_rooms_conversation_reaches_the_game(samples):
