@@ -4,3 +4,5 @@ A client opens a websocket to `/socket?token=...` and sends `{"command": name, .
 `{"result": ...}` or `{"error": text}`, in order. After `watch`, `{"message": ...}` and, if asked for,
 `{"snapshot": ..., "maps": ...}` arrive as well.
 """
+
+MAX_REQUEST_BYTES = 64 * 1024

@@ -10,6 +10,7 @@ from typing import Any
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
+from apbridge.control import MAX_REQUEST_BYTES
 from apbridge.control.card import Card
 from apbridge.feed import CommandError
 from apbridge.folder import Folder
@@ -29,7 +30,9 @@ class Client:
         self._pushed: deque[dict[str, Any]] = deque()
 
     def ask(self, command: str, **arguments: object) -> Any:
-        self._connection.send(json.dumps({"command": command, **arguments}))
+        if len(request := json.dumps({"command": command, **arguments})) > MAX_REQUEST_BYTES:
+            raise CommandError(f"That is too long. The bridge takes {MAX_REQUEST_BYTES // 1024} KiB at once.")
+        self._connection.send(request)
         while True:
             reply = json.loads(self._connection.recv(_REPLY_PATIENCE))
             if "error" in reply:

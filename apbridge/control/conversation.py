@@ -1,6 +1,7 @@
 """Answering one client that has shown the owner's token."""
 
 import asyncio
+import inspect
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -39,7 +40,7 @@ class Conversation:
         try:
             return {"result": await self._obey(orjson.loads(frame))}
         except orjson.JSONDecodeError:
-            return {"error": "The request is not JSON."}
+            return {"error": "The request is not JSON, or holds text that is not Unicode."}
         except CommandError as error:
             return {"error": str(error)}
 
@@ -60,15 +61,18 @@ class Conversation:
                 feed.resync(keys=keys, send_held=send_held)
             case {"command": "stop"}:
                 feed.stop()
-            case {"command": "watch"} if not self._watching:
+            case {"command": "watch"}:
+                if self._watching:
+                    raise CommandError("This connection is watching already.")
                 wishes = {name: request.get(name) is True for name in ("everything", "recent", "snapshots")}
                 self._watching = asyncio.create_task(self._watch(**wishes))
             case {"command": str(name)} if name in self._more_commands:
-                try:
-                    pending = self._more_commands[name](**{k: request[k] for k in request if k != "command"})
-                except TypeError:
-                    raise CommandError(f"The arguments of {name} are wrong.") from None
-                return await pending
+                arguments = {key: value for key, value in request.items() if key != "command"}
+                if not _fit(command := self._more_commands[name], arguments):
+                    raise CommandError(f"The arguments of {name} are wrong.")
+                return await command(**arguments)
+            case {"command": "say" | "connect" | "resync" as name}:
+                raise CommandError(f"The arguments of {name} are wrong.")
             case _:
                 raise CommandError("The bridge does not know this request. Restart it after an upgrade.")
         return None
@@ -82,6 +86,23 @@ class Conversation:
         )
 
 
+def _fit(command: Command, arguments: Mapping[str, object]) -> bool:
+    """Whether these are the arguments that `command` takes, with the types that it declares."""
+    signature = inspect.signature(command)
+    try:
+        signature.bind(**arguments)
+    except TypeError:
+        return False
+    declared = {name: parameter.annotation for name, parameter in signature.parameters.items()}
+    return all(_is_a(declared.get(name), value) for name, value in arguments.items())
+
+
+def _is_a(declared: object, value: object) -> bool:
+    if declared == list[str]:
+        return isinstance(value, list) and all(isinstance(each, str) for each in value)
+    return declared not in (str, bool, int) or type(value) is declared
+
+
 async def stream(
     feed: Feed,
     connection: ServerConnection,
@@ -89,7 +110,7 @@ async def stream(
     *,
     everything: bool,
     recent: bool,
-    wanted: Callable[[Message], bool] = lambda message: True,
+    edit: Callable[[Message], Message | None] = lambda message: message,
 ) -> None:
     """Send messages as they come, and `state` when it has changed, until the client leaves."""
     changed = asyncio.Event()
@@ -114,8 +135,8 @@ async def stream(
                 async for event in events:
                     if isinstance(event, Changed):
                         changed.set()
-                    elif wanted(event):
-                        await send(connection, {"message": asdict(event) | {"kind": event.kind}})
+                    elif message := edit(event):
+                        await send(connection, {"message": asdict(message) | {"kind": message.kind}})
     except* ConnectionClosed:
         pass
 

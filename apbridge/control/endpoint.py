@@ -9,6 +9,7 @@ no lasting secret, and believes nothing until the other end has shown that it kn
 The port is signed so that nobody can pass either along to a bridge that has moved to another one.
 """
 
+import asyncio
 import hmac
 import logging
 import os
@@ -23,14 +24,17 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 
+from apbridge.control import MAX_REQUEST_BYTES
 from apbridge.control.card import Card
 from apbridge.control.conversation import Command, Conversation, send
+from apbridge.control.lobby import BACKLOG, Lobby
 from apbridge.feed import CommandError, Feed
 
-MAX_REQUEST_BYTES = 64 * 1024
+HANDSHAKE_PATIENCE = 2.0
 MAX_CLIENTS = 64
 MAX_OVERLAYS = 16
 """Counted apart, so that the overlay's token cannot keep the owner out."""
+_FAREWELL_PATIENCE = 0.5
 
 # A stranger's bad handshake is no news, and websockets would log the token in its request line.
 _QUIET = logging.Logger("apbridge.control", logging.CRITICAL + 1)
@@ -47,6 +51,7 @@ class Endpoint:
         self._server: Server | None = None
         self._start_id = _new_secret()
         self._tickets: dict[str, tuple[float, str]] = {}
+        self._lobby = Lobby()
         self._owners: set[ServerConnection] = set()
         self._overlays: set[ServerConnection] = set()
 
@@ -69,7 +74,17 @@ class Endpoint:
     async def serve(self) -> None:
         """Until cancelled."""
         assert self._server
-        await self._server.serve_forever()
+        try:
+            await asyncio.Event().wait()
+        finally:
+            self._server.close()
+            self._lobby.clear()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._server.wait_closed(), _FAREWELL_PATIENCE)
+            # A client that has stopped reading, such as a suspended `watch`, would be waited for forever.
+            for connection in self._owners | self._overlays:
+                connection.transport.abort()
+            await self._server.wait_closed()
 
     def page_link(self) -> str:
         if not self._card:
@@ -82,10 +97,12 @@ class Endpoint:
             "127.0.0.1",
             port,
             process_request=self._screen,
+            create_connection=self._lobby.connection_class(),
+            backlog=BACKLOG,
             server_header=None,
             compression=None,
-            open_timeout=2,
-            close_timeout=0.5,
+            open_timeout=HANDSHAKE_PATIENCE,
+            close_timeout=_FAREWELL_PATIENCE,
             ping_interval=None,
             max_size=MAX_REQUEST_BYTES,
             logger=_QUIET,
@@ -100,6 +117,8 @@ class Endpoint:
             return connection.respond(HTTPStatus.FORBIDDEN, "Wrong host.\n")
         if origins not in ([], [f"http://{hosts[0]}"]):
             return connection.respond(HTTPStatus.FORBIDDEN, "Wrong origin.\n")
+        if getattr(request, "method", "GET") != "GET":  # older websockets refuse the others themselves
+            return connection.respond(HTTPStatus.METHOD_NOT_ALLOWED, "Only GET.\n")
         if (path := request.path.partition("?")[0]) != "/socket":
             return self._answer_browser(connection, path, hosts[0])
         if _shows(request, card.token):
@@ -137,6 +156,7 @@ class Endpoint:
         assert connection.request and card
         is_owner = _shows(connection.request, card.token)
         key, present = (card.page_key, self._owners) if is_owner else (card.overlay_token, self._overlays)
+        self._lobby.leave(connection)
         present.add(connection)
         try:
             if challenge := _argument(connection.request, "challenge"):

@@ -1,24 +1,25 @@
 """What the overlay's token is shown. It ends up on a stream, so all of it is picked by name."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator
-from contextlib import contextmanager, suppress
-from typing import cast
+from contextlib import suppress
 
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
 from apbridge.control.conversation import stream
-from apbridge.feed import Changed, Chat, Death, Event, Feed, Find, Goal, HintGiven
+from apbridge.feed import Chat, Death, Feed, Find, Goal, HintGiven, Message
 
 
 async def show(feed: Feed, connection: ServerConnection) -> None:
     """Until the client leaves, or says anything at all."""
-    public = cast(Feed, _PublicEvents(feed))
+
+    def state() -> dict[str, object]:
+        return {"progress": _progress(feed)}
+
     async with asyncio.TaskGroup() as tasks:
         showing = tasks.create_task(
-            stream(public, connection, lambda: {"progress": _progress(feed)}, everything=False, recent=False)
+            stream(feed, connection, state, everything=False, recent=False, edit=_public)
         )
         with suppress(ConnectionClosed):
             await connection.recv()
@@ -54,23 +55,9 @@ def _progress(feed: Feed) -> dict[str, object] | None:
     }
 
 
-class _PublicEvents:
-    """As much of a feed as `stream` uses."""
-
-    def __init__(self, feed: Feed) -> None:
-        self._feed = feed
-
-    @contextmanager
-    def events(self, *, everything: bool, recent: bool) -> Iterator[AsyncIterator[Event]]:
-        with self._feed.events(everything=everything, recent=recent) as events:
-            yield (public async for event in events if (public := _public(event)))
-
-
-def _public(event: Event) -> Event | None:
+def _public(event: Message) -> Message | None:
     """Announcements are left out as well: any text of the room's that has no known type is one."""
     match event:
-        case Changed():
-            return event
         case Find():
             return Find(spans=event.spans, time=event.time, for_you=event.for_you)
         case HintGiven() | Goal() | Death():
