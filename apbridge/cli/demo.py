@@ -23,7 +23,7 @@ def command(page: bool) -> None:
     from apbridge.sim.demo import DemoFailed, play
     from apbridge.sim.engine import Engine
     from apbridge.sim.game import GameBroken
-    from apbridge.sim.moonbase import moonbase
+    from apbridge.sim.moonbase import MoonbaseRoom, moonbase
     from apbridge.sim.room import Room
     from apbridge.sim.server import RoomServer
     from apbridge.sim.world import small_world
@@ -33,13 +33,13 @@ def command(page: bool) -> None:
     echo()
     if page:
         stop_quietly_on_signals()
-    world = moonbase().world if page else small_world()
+    room = MoonbaseRoom(moonbase().world) if page else Room(small_world())
     with (
         TemporaryDirectory(prefix="apbridge-demo-", ignore_cleanup_errors=True) as scratch,
-        closing(RoomServer(Room(world))) as server,
-        _bridge(Path(scratch), server.address) as folder,
+        closing(RoomServer(room)) as server,
+        _bridge(Path(scratch), server.address, room.world.wad) as folder,
     ):
-        engine = Engine(world, folder.ipc, folder.path / "gzdoom.log")
+        engine = Engine(room.world, folder.ipc, folder.path / "gzdoom.log")
         try:
             for step in play(engine, server, to_the_goal=not page):
                 way = click.style(step.direction, fg="cyan" if step.direction[0] == "g" else "magenta")
@@ -76,16 +76,20 @@ def _keep_playing(folder: Folder, engine: "Engine", server: "RoomServer") -> Non
 
 
 @contextmanager
-def _bridge(scratch: Path, address: str) -> Iterator[Folder]:
+def _bridge(scratch: Path, address: str, wad: str) -> Iterator[Folder]:
     """`apbridge run` in another process, untouched by the player's own settings."""
     import os
     import subprocess
     import sys
     import time
 
+    from apbridge.sim.levels import write_logic
+
     folder = Folder(scratch)
+    write_logic(scratch / "logic", wad)
     environment = {name: value for name, value in os.environ.items() if not name.startswith("APBRIDGE_")}
     environment["APBRIDGE_CONFIG"] = str(scratch / "no settings")
+    environment["APBRIDGE_APWORLD"] = str(scratch / "logic")
     run = [sys.executable, "-m", "apbridge", "run", "--dir", str(scratch), "--server", address]
     with (
         (scratch / "output.txt").open("wb") as output,

@@ -38,6 +38,10 @@ def play(engine: Engine, server: RoomServer, *, to_the_goal: bool = True) -> Ite
 
 def _script(engine: Engine, server: RoomServer, to_the_goal: bool) -> Iterator[Step]:
     game, room = engine.game, server.room
+    marine, caddy = room.world.players[1], room.world.players[2]
+    item = {name: id for id, name in marine.items.items()}
+    place = {name: id for player in (marine, caddy) for id, name in player.locations.items()}
+    chainsaw, keycard = place["MAP01 - Chainsaw"], place["MAP02 - Red Keycard"]
 
     def to_room(what: str, arrived: Callable[[], object]) -> Step:
         return Step("game -> room", what, arrived)
@@ -50,14 +54,14 @@ def _script(engine: Engine, server: RoomServer, to_the_goal: bool) -> Iterator[S
 
     engine.write(game.enter("MAP01"))
     yield to_room("login    Marine enters MAP01", lambda: room.said("Connect"))
-    yield to_game("item     the starting inventory", lambda: game.items[1] == 1)
+    yield to_game("item     the starting inventory", lambda: game.items[item["MAP01: Airlock"]] == 1)
 
-    engine.write(game.pick_up(102))
-    yield to_room("check    Marine picks up MAP01 - Chainsaw", lambda: 102 in room.checked())
-    yield to_game("item     it was Marine's own Shotgun", lambda: game.items[3] == 1)
-    yield to_game("checked  the room confirms the location", lambda: 102 in game.checked)
+    engine.write(game.pick_up(chainsaw))
+    yield to_room("check    Marine picks up MAP01 - Chainsaw", lambda: chainsaw in room.checked())
+    yield to_game("item     it was Marine's own Shotgun", lambda: game.items[item["Shotgun"]] == 1)
+    yield to_game("checked  the room confirms the location", lambda: chainsaw in game.checked)
 
-    engine.write(game.pick_up(103))
+    engine.write(game.pick_up(place["MAP01 - Blue Armor"]))
     yield to_game("text     Marine sent Putter to Caddy", shown("Marine sent Putter to Caddy"))
 
     engine.write(game.say("anyone seen a red key?"))
@@ -70,12 +74,14 @@ def _script(engine: Engine, server: RoomServer, to_the_goal: bool) -> Iterator[S
         "hint     the Red Keycard is at Caddy's Hole 1",
         lambda: game.hints.get("Red Keycard (MAP02)") == ("MAP02", "Caddy", "Hole 1"),
     )
-    server.do(room.hint, 1, 202)
+    server.do(room.hint, 1, keycard)
     yield to_game(
-        "peek     MAP02 holds Caddy's Sand Wedge", lambda: game.peeks.get(202) == ("Caddy", "Sand Wedge")
+        "peek     MAP02 holds Caddy's Sand Wedge", lambda: game.peeks.get(keycard) == ("Caddy", "Sand Wedge")
     )
-    server.do(room.check, 2, [501])
-    yield to_game("item     Caddy finds the Red Keycard", lambda: game.items[4] == 1)
+    server.do(room.check, 2, [place["Hole 1"]])
+    yield to_game(
+        "item     Caddy finds the Red Keycard", lambda: game.items[item["Red Keycard (MAP02)"]] == 1
+    )
 
     engine.write(game.die())
     yield to_room("death    Marine was killed by an imp", lambda: room.said("Bounce"))
@@ -86,6 +92,6 @@ def _script(engine: Engine, server: RoomServer, to_the_goal: bool) -> Iterator[S
 
     if not to_the_goal:
         return
-    engine.write(game.pick_up(101) + game.win())
+    engine.write(game.pick_up(place["MAP01 - Exit"]) + game.win())
     yield to_room("goal     Marine wins", lambda: room.progress.goals == [1])
     yield to_game("text     Marine has reached their goal", shown("Marine has reached their goal"))

@@ -1,26 +1,23 @@
-"""The small world grown to a size worth looking at: 15 maps and six players, and always winnable."""
+"""A multiworld of a size worth looking at: 15 maps and six players, and always winnable."""
 
 from dataclasses import dataclass
 from random import Random
 
-from apbridge.sim.world import FILLER, PROGRESSION, USEFUL, Placement, Player, World, small_world
+from apbridge.sim import levels
+from apbridge.sim.levels import EXIT, LEVELS, SUPPLIES, WEAPONS
+from apbridge.sim.room import Packet, Room
+from apbridge.sim.world import FILLER, PROGRESSION, USEFUL, Placement, Player, World
 
 TRAP = 4
 
-_TITLES = (
-    "Airlock, Reactor, Hydroponics, Ore Crusher, Crater Rim, Monorail, The Dark Side, Cold Storage, "
-    "Dish Array, Lava Tubes, Mass Driver, Quarantine, Sea of Storms, Deep Core, Earthrise"
-)
-_KEYS = ("Red Keycard", "Blue Keycard", "Yellow Keycard", "Red Skull", "Blue Skull", "Yellow Skull")
-_WEAPONS = ("Chainsaw", "Super Shotgun", "Chaingun", "Rocket Launcher", "Plasma Rifle", "BFG")
-_SUPPLIES = ("Soulsphere", "Blue Armor", "Berserk", "Megasphere", "Green Armor", "Blur Sphere")
 _GUESTS = (
+    ("Caddy", "Moon Golf", "Hole", ("Putter", "Sand Wedge", "Golf Ball", "Bunker Trap")),
     ("Pip", "Beekeeper's Quest", "Meadow", ("Smoker", "Royal Jelly", "Honey", "Wasp Trap")),
     ("Nemo", "Kelp Diver", "Wreck", ("Flippers", "Air Tank", "Pearl", "Eel Trap")),
     ("Juniper", "Lantern Keep", "Tower", ("Grappling Hook", "Lamp Oil", "Copper Coin", "Draught Trap")),
     ("Sprocket", "Clockwork Rally", "Circuit", ("Turbo Spring", "Brass Tyres", "Cog", "Oil Slick Trap")),
 )
-_LOCATIONS_OF_A_GUEST = 24
+_LOCATIONS_OF_A_GUEST = 18
 
 
 @dataclass(frozen=True)
@@ -30,73 +27,77 @@ class Moonbase:
     """The items without which Marine cannot reach each location."""
 
 
-def moonbase(round_: int = 0) -> Moonbase:
-    """Each round is another seed. All that the small world holds stays where it is."""
-    random = Random(round_)
-    world = small_world(seed=str(40417729310058826113 + round_))
-    _add_guests(world)
-    marine = world.players[1]
-    needs = {location: frozenset({location // 100}) for location in marine.locations}
-    needs[201] |= {4}
+class MoonbaseRoom(Room):
+    """With the options that the tracker reads, and hint points that add up."""
 
-    titles = _TITLES.split(", ")
-    numbers = sorted(range(3, len(titles) + 1), key=lambda number: number + random.uniform(0, 5))
-    stages = [_add_map(marine, needs, number, titles[number - 1], random) for number in numbers]
-    marine.items |= dict(enumerate(_SUPPLIES, start=41))
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.slot_data = dict(levels.SLOT_DATA)
+
+    def check(self, finder: int, locations: list[int]) -> None:
+        super().check(finder, locations)
+        update: Packet = {"cmd": "RoomUpdate", "hint_points": len(self.checked())}
+        self.broadcast(update)
+
+
+def moonbase(round_: int = 0) -> Moonbase:
+    """Each round is another seed of the same WAD."""
+    random = Random(round_)
+    item, location = levels.ids()
+    marine = Player("Marine", "UZDoom (Moonbase)", _by_id(item), _by_id(location))
+    marine.starts_with = [item[LEVELS[0].access]]
+    players = [marine, *(_guest(*guest) for guest in _GUESTS)]
+    world = World(str(40417729310058826113 + round_), "Moonbase", dict(enumerate(players, start=1)))
+
+    # What the demo's script counts on.
+    players[1].placements[1] = Placement(item["Red Keycard (MAP02)"], 1, PROGRESSION)
+    marine.placements = {
+        location["MAP01 - Chainsaw"]: Placement(item["Shotgun"], 1, PROGRESSION),
+        location["MAP01 - Blue Armor"]: Placement(1, 2, PROGRESSION),
+        location["MAP01 - Soulsphere"]: Placement(item[LEVELS[1].access], 1, PROGRESSION),
+        location["MAP02 - Red Keycard"]: Placement(2, 2, USEFUL),
+        **{location[level.location(EXIT)]: Placement(item[level.clear], 1, PROGRESSION) for level in LEVELS},
+    }
 
     # Each item that opens something lies with a guest, or in a map that was opened earlier.
-    free = [
-        (slot, location)
-        for slot, player in world.players.items()
-        for location in player.locations
-        if slot != 1 and location not in player.placements
-    ]
-    weapons = [_add_item(marine, name) for name in _WEAPONS]
-    for items, locations in stages:
-        for item in (*items, *weapons[:1]):
-            slot, location = free.pop(random.randrange(len(free)))
-            flags = PROGRESSION if item in items else USEFUL
-            world.players[slot].placements[location] = Placement(item, 1, flags)
+    free = [(slot, id) for slot in world.players if slot != 1 for id in _empty(world.players[slot])]
+    weapons = [weapon for weapon in WEAPONS if weapon != "Shotgun"]
+    for level in sorted(LEVELS[2:], key=lambda level: LEVELS.index(level) + random.uniform(0, 5)):
+        for name in (level.access, *level.keys, *weapons[:1]):
+            slot, id = free.pop(random.randrange(len(free)))
+            world.players[slot].placements[id] = Placement(item[name], 1, PROGRESSION)
         del weapons[:1]
-        free += [(1, location) for location in locations]
-    for slot, location in free:
-        world.players[slot].placements[location] = _anything(world, random)
+        free += [(1, location[level.location(place)]) for place in level.pickups]
+    for player in players:
+        player.placements |= {id: _anything(world, item, random) for id in _empty(player)}
+
+    needs = {
+        location[level.location(place)]: frozenset(
+            item[name] for name in (level.access, *map(level.item, keys))
+        )
+        for level in LEVELS
+        for place, keys in level.places.items()
+    }
     return Moonbase(world, needs)
 
 
-def _add_guests(world: World) -> None:
-    world.players[2].locations |= {500 + hole: f"Hole {hole}" for hole in range(4, 19)}
-    world.players[2].items |= {43: "Golf Ball", 44: "Bunker Trap"}
-    for slot, (name, game, place, items) in enumerate(_GUESTS, start=3):
-        locations = {number: f"{place} {number}" for number in range(1, _LOCATIONS_OF_A_GUEST + 1)}
-        world.players[slot] = Player(name, game, dict(enumerate(items, start=41)), locations)
+def _guest(name: str, game: str, place: str, items: tuple[str, ...]) -> Player:
+    locations = {number: f"{place} {number}" for number in range(1, _LOCATIONS_OF_A_GUEST + 1)}
+    return Player(name, game, dict(enumerate(items, start=1)), locations)
 
 
-def _add_item(player: Player, name: str) -> int:
-    player.items[item := 1000 + len(player.items)] = name
-    return item
+def _by_id(ids: dict[str, int]) -> dict[int, str]:
+    return {id: name for name, id in ids.items()}
 
 
-def _add_map(
-    marine: Player, needs: dict[int, frozenset[int]], number: int, title: str, random: Random
-) -> tuple[list[int], list[int]]:
-    """Return its access and keys, and its locations."""
-    name = f"MAP{number:02}"
-    keys = random.sample(_KEYS[3:] if number > 9 else _KEYS[:3], random.randint(1, 3))
-    items = [_add_item(marine, item) for item in (f"{name}: {title}", *(f"{key} ({name})" for key in keys))]
-    pickups = random.sample(_WEAPONS + _SUPPLIES, random.randint(5, 10))
-    places = dict(enumerate(("Exit", *keys, *pickups), start=100 * number + 1))
-    for location, place in places.items():
-        marine.locations[location] = f"{name} - {place}"
-        doors = len(keys) if place == "Exit" else random.choice((0, 0, random.randint(1, len(keys))))
-        needs[location] = frozenset(items[: 1 + doors])
-    return items, list(places)
+def _empty(player: Player) -> list[int]:
+    return [id for id in player.locations if id not in player.placements]
 
 
-def _anything(world: World, random: Random) -> Placement:
+def _anything(world: World, item_ids: dict[str, int], random: Random) -> Placement:
     """Every guest's items run from what matters most to a trap."""
     receiver = random.choice((1, *world.players))
     if receiver == 1:
-        return Placement(41 + random.randrange(len(_SUPPLIES)), 1)
+        return Placement(item_ids[random.choice(SUPPLIES)], 1)
     rank = random.choice((0, 0, 1, 1, 2, 2, 2, 3))
-    return Placement(41 + rank, receiver, (PROGRESSION, USEFUL, FILLER, TRAP)[rank])
+    return Placement(1 + rank, receiver, (PROGRESSION, USEFUL, FILLER, TRAP)[rank])

@@ -7,8 +7,8 @@ from pathlib import Path
 from random import Random
 
 from apbridge.sim.engine import Engine
-from apbridge.sim.moonbase import Moonbase, moonbase
-from apbridge.sim.room import Room
+from apbridge.sim.levels import EXIT
+from apbridge.sim.moonbase import Moonbase, MoonbaseRoom, moonbase
 from apbridge.sim.server import RoomServer
 from apbridge.sim.world import PROGRESSION
 
@@ -41,7 +41,7 @@ def play_on(engine: Engine, server: RoomServer, ipc: Path, log: Path) -> Iterato
         _poll_for(_APPLAUSE_SECONDS, engine)
         engine.write(engine.game.quit())
         base = moonbase(round_)
-        server.room = Room(base.world)
+        server.room = MoonbaseRoom(base.world)
         engine = Engine(base.world, ipc, log)
         engine.write(engine.game.enter())
 
@@ -67,8 +67,7 @@ class Troupe:
         """One thing happens at each step, until Marine has won. The caller keeps the game polling."""
         moves = (self._explore, self._find, self._hint, self._chat, self._die)
         while self._visited < self._base.needs.keys():
-            self._random.choices(moves, (45, 38, 6, 9, 2))[0]()
-            self._server.do(self._room.broadcast, {"cmd": "RoomUpdate", "hint_points": len(self._visited)})
+            self._random.choices(moves, (40, 45, 4, 9, 2))[0]()
             yield
         self._engine.write(self._engine.game.win())
         yield
@@ -85,7 +84,7 @@ class Troupe:
             self._find()
             return
         here = [location for location in within_reach if names[location].startswith(self._map)]
-        location = max(here or [self._random.choice(within_reach)])  # the exit last
+        location = max(here or [self._random.choice(within_reach)])  # the exit has the lowest id
         if not here:
             self._map = names[location].partition(" ")[0]
             self._engine.write(game.enter(self._map))
@@ -106,6 +105,7 @@ class Troupe:
             for slot, location in self._unfound(list(players))
             if (held := players[slot].placements[location]).flags == PROGRESSION
             and 1 in (slot, held.receiver)
+            and not players[slot].locations[location].endswith(EXIT)
         ]
         if wanted:
             self._server.do(self._room.hint, *self._random.choice(wanted))
