@@ -91,7 +91,11 @@ def _logic() -> Iterator[tuple[str, dict[str, object]]]:
     for rank, level in enumerate(LEVELS):
         info = {
             **dict.fromkeys(("music", "music_track", "sky1", "sky1speed", "sky2", "sky2speed"), "0"),
-            **{"levelnum": rank + 1, "cluster": 0, "title": level.title, "is_lookup": False, "flags": []},
+            "levelnum": rank + 1,
+            "cluster": 0,
+            "title": level.title,
+            "is_lookup": False,
+            "flags": [],
         }
         yield "MAP", {"map": level.name, "checksum": "0", "rank": rank, "info": info}
         for place in level.pickups:

@@ -93,7 +93,8 @@ NAMES = feed.Names(
 
 class StubFeed:
     def __init__(self):
-        self.hub = Hub(lambda watched: None)
+        self.hub = Hub(lambda watched: setattr(self, "wants_everything", watched))
+        self.wants_everything = False
         self.state, self.grid, self.known_names = MIDGAME, MAPS, NAMES
         self.commands = []
         self.refusal = None

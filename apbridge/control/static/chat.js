@@ -18,17 +18,19 @@ const COMMANDS = {
 };
 const ARGUMENTS = { "!hint": "items", "!hint_location": "locations" };
 
-/** Those that hold every word, in any order. The ones that start with what was typed come first. */
-function matching(names, typed) {
+/** Those that hold every word, in any order. What is `held` comes last, and what starts as typed first. */
+function matching(names, typed, held) {
   const sought = typed.trim().toLowerCase();
   const words = sought.split(/\s+/);
   const starts = (name) => name.toLowerCase().startsWith(sought);
   return names
     .filter((name) => words.every((word) => name.toLowerCase().includes(word)))
-    .sort((one, other) => starts(other) - starts(one) || byName(one, other));
+    .sort((one, other) => held.has(one) - held.has(other) || starts(other) - starts(one) || byName(one, other));
 }
 
 export class Chat {
+  /** The names of the items received. */
+  held = new Set();
   #link;
   #onSent;
   #box = $("say");
@@ -69,7 +71,11 @@ export class Chat {
         .filter(([name]) => name.startsWith(command.toLowerCase()))
         .map(([name, note]) => ({ name, note, text: name in ARGUMENTS ? `${name} ` : name }));
     } else if (list) {
-      offers = matching(this.#names[list], argument).map((name) => ({ name, text: `${command} ${name}` }));
+      offers = matching(this.#names[list], argument, this.held).map((name) => ({
+        name,
+        note: this.held.has(name) && "received",
+        text: `${command} ${name}`,
+      }));
     }
     this.#isOffering = true;
     this.#show(offers.filter((offer) => offer.text !== text).slice(0, MAX_OFFERED));

@@ -7,7 +7,7 @@ const MAX_KEYS_ON_A_TILE = 4;
 const MAX_LISTED = 200;
 
 export const inLogic = (map) => sum(map.reachable, (location) => location.in_logic);
-export const mapOfLocation = (name) => name.split(" ", 1)[0];
+const mapOfLocation = (name) => name.split(" ", 1)[0];
 const withinMap = (name) => name.replace(/^\S+ (- )?/, "");
 
 function describe(map) {
@@ -53,7 +53,6 @@ function drawTile(tile, map) {
 }
 
 export class Maps {
-  #propose;
   #maps = [];
   #tiles = new Map();
   #here = "";
@@ -62,7 +61,7 @@ export class Maps {
 
   /** `propose` puts a text in the chat box. */
   constructor(propose) {
-    this.#propose = propose;
+    $("ask").addEventListener("click", () => propose($("ask").value));
     $("grid").addEventListener("keydown", (event) => this.#move(event));
     $("unfinished").addEventListener("change", () => this.#draw());
   }
@@ -151,22 +150,19 @@ export class Maps {
     const left = map.locations - map.checked;
     const beyond = left - map.reachable.length;
     const summary = !left ? "All checked" : `${number(left)} left${tracking && beyond ? `, ${number(beyond)} out of reach` : ""}`;
-    const ask = () => this.#propose(map.access ? `!hint (${map.name})` : `!hint ${map.name}`);
     fill(
-      $("detail"),
-      h(
-        "div.heading",
-        h("h3", said(map.name), map.title && [" ", h("span", said(map.title))]),
-        map.keys.map((key) => h("span.held", keyIcon(key), said(key))),
-        h("span.left", summary),
-        left && h("button.button", { type: "button", click: ask }, map.access ? "Hint a key…" : "Hint access…"),
-      ),
-      places.length &&
-        h(
-          "ul.places",
-          places.slice(0, MAX_LISTED).map(place),
-          places.length > MAX_LISTED && h("li.beyond", `and ${number(places.length - MAX_LISTED)} more`),
-        ),
+      $("about"),
+      h("h3", said(map.name), map.title && [" ", h("span", said(map.title))]),
+      map.keys.map((key) => h("span.held", keyIcon(key), said(key))),
+      h("span.left", summary),
+    );
+    // The button itself is never replaced, so that news cannot take the focus from it.
+    fill($("ask"), map.access ? "Hint a key…" : "Hint access…").hidden = !left || (map.access && tracking && !beyond);
+    $("ask").value = map.access ? `!hint (${map.name})` : `!hint ${map.name}`;
+    fill(
+      $("places"),
+      places.slice(0, MAX_LISTED).map(place),
+      places.length > MAX_LISTED && h("li.beyond", `and ${number(places.length - MAX_LISTED)} more`),
     );
   });
 }

@@ -16,6 +16,8 @@ let ownName;
 let waiting = [];
 let hasOpened = false;
 
+const shortName = (map) => map.name.replace(/^MAP(?=\d)/, "");
+
 function plate(progress) {
   const inLogic = sum(progress.maps, (map) => map.in_logic);
   const cleared = sum(progress.maps, (map) => map.cleared);
@@ -38,7 +40,7 @@ function tile(map, here) {
   const state = map.checked === map.locations ? "done" : map.access ? "open" : "locked";
   return h(
     `li.${state}${map.name === here ? ".here" : ""}`,
-    h("b", map.name.replace(/^MAP(?=\d)/, ""), map.cleared && icon("cleared")),
+    h("b", shortName(map), map.cleared && icon("cleared")),
     h("span.keys", map.keys.slice(0, 3).map(keyIcon)),
     bar(map.locations, ["done", map.checked], ["in-logic", map.in_logic]),
   );
@@ -48,6 +50,7 @@ const showProgress = whenChanged((progress) => {
   const maps = progress?.maps.sort((one, other) => byName(one.name, other.name)) ?? [];
   ownName = progress?.slot;
   fill($("progress"), shown.has("progress") && progress?.locations && plate(progress));
+  $("maps").classList.toggle("long-names", maps.some((map) => shortName(map).length > 3));
   fill($("maps"), shown.has("maps") && maps.map((map) => tile(map, progress.map)));
 });
 

@@ -46,6 +46,7 @@ function showState({ snapshot, maps }) {
   title = [locations && `${checked}/${locations}`, game?.slot, "apbridge"].filter(Boolean).join(" · ");
   showTitle();
   feed.ownName = players.find((player) => player.you)?.name;
+  chat.held = new Set(snapshot.items.map((item) => item.name));
   status.show(snapshot, maps);
   grid.show(snapshot, maps);
   showLists(snapshot, maps);

@@ -52,6 +52,7 @@ export class Status {
     this.#showEnds(game, room.state, room.address);
     this.#showAlerts(room.problem, waiting_for, checks_held, faults);
     this.#showAdapters(snapshot.adapters);
+    $("password").placeholder = room.needs_password ? "This room has one" : "If it has one";
     this.#showTotals({
       ...snapshot,
       players: null,
