@@ -160,8 +160,9 @@ class Endpoint:
         present.add(connection)
         try:
             if challenge := _argument(connection.request, "challenge"):
+                proof = _sign(key, "proof", card.port, challenge)
                 with suppress(ConnectionClosed):
-                    await send(connection, {"proof": _sign(key, "proof", card.port, challenge), "key": key})
+                    await send(connection, {"proof": proof, "key": key if is_owner else None})
             if is_owner:
                 await Conversation(self._feed, connection, self._more_commands).run()
             else:

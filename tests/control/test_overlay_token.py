@@ -33,7 +33,7 @@ def test_it_can_ask_for_nothing(served, request_):
 
 def test_it_is_not_handed_the_pages_key(served):
     with served.socket(f"{served.card.overlay_token}&challenge=1") as overlay:
-        assert receive(overlay)["key"] == served.card.overlay_token
+        assert receive(overlay)["key"] is None
 
 
 def test_it_sees_progress_but_no_address_seed_or_file(served):

@@ -62,7 +62,8 @@ export function whenChanged(draw) {
   let before;
   return (...values) => {
     const now = JSON.stringify(values);
-    if (now !== before) draw(...values);
-    before = now;
+    if (now === before) return;
+    before = now; // first, as drawing can move the focus, whose listener draws again
+    draw(...values);
   };
 }

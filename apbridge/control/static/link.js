@@ -64,7 +64,7 @@ export class Link {
     const timer = setTimeout(() => socket.close(), PATIENCE_MS);
     socket.onmessage = ({ data }) => {
       const greeting = JSON.parse(data);
-      if (proof && greeting.proof !== proof) return socket.close();
+      if (proof ? greeting.proof !== proof : !greeting.key) return socket.close();
       clearTimeout(timer);
       this.#key ??= greeting.key;
       this.#socket = socket;

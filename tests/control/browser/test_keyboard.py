@@ -87,7 +87,9 @@ def test_a_line_that_could_not_be_sent_is_kept(served, page):
 
 def test_the_address_form_opens_sends_and_closes(served, page):
     press(page, "Tab", "Enter", "ControlOrMeta+a")
-    page.keyboard.type("other.invalid:1\tpass/word!\n")
+    page.keyboard.type("other.invalid:1")
+    press(page, "Tab")
+    page.keyboard.type("pass/word!\n")
     assert wait_for(lambda: served.feed.commands) == [("connect", "other.invalid:1", "pass/word!")]
     expect(page.locator("#password")).to_have_value("")
     press(page, "Escape")

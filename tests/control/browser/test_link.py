@@ -75,12 +75,13 @@ def test_another_page_can_neither_read_nor_send_nor_frame_even_with_the_token(se
                 target.addEventListener(success, () => done("allowed"));
                 target.addEventListener("error", () => done("refused"));
             });
+            const at = `http://${host}`;
             const add = (tag, path) =>
-                document.body.appendChild(Object.assign(document.createElement(tag), { src: `http://${host}${path}` }));
+                document.body.appendChild(Object.assign(document.createElement(tag), { src: at + path }));
             await outcome(add("iframe", `/#${token}`), "load");
             return [
                 await outcome(new WebSocket(`ws://${host}/socket?token=${token}`), "open"),
-                await fetch(`http://${host}/start`).then(() => "allowed", () => "refused"),
+                await fetch(`${at}/start`).then(() => "allowed", () => "refused"),
                 await outcome(add("img", "/icon.svg"), "load"),
             ];
         }""",
