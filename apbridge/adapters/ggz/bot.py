@@ -23,6 +23,7 @@ _REPLY_SECONDS = 30.0
 
 _TO_OWNERS, _TALK, _TO_GUESTS, _FINDS = range(4)
 _REGISTERED = ("normal", "host", "admin")
+_COLOUR_CODE = re.compile(r"%(?:c[0-9]|(%))")
 _OTHER_BRIDGE = re.compile(rf"{DEFAULT_NAME}\d?", re.IGNORECASE)
 
 
@@ -99,7 +100,7 @@ class Visit:
             case messages.Result("login", code):
                 self._account.refused(code)
             case messages.Motd(text):
-                self.motd = text
+                self.motd = _COLOUR_CODE.sub(r"\1", text)
             case messages.Result(listing=messages.Listing("room")) if client.directory.room is None:
                 client.enter(self._choose_room())
             case messages.Result("enter", "ok"):

@@ -31,7 +31,7 @@ def logins(ggzd):
 @in_loop
 async def test_by_default_a_guest_named_apbridge_sits_in_the_first_room_and_logs_out(version):
     async with visiting(GREETING.replace("10", version)) as (feed, ggzd):
-        assert feed.notices == [f"ggz: in Lobby on {ggzd.address}, as apbridge.\nBe <nice>"]
+        assert feed.notices == [f"ggz: in Lobby on {ggzd.address}, as apbridge.\nBe <nice>, 100%"]
     assert logins(ggzd) == [("guest", "apbridge")]
     assert ggzd.asked("ENTER")[0].attrib == {"ROOM": "3"}
     assert ggzd.requests[-1].tag == "SESSION"

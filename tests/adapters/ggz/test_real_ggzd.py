@@ -164,6 +164,7 @@ def test_a_ggz_room_and_a_real_room_exchange_chat_and_news(real_room, stage):
             await bob.reads("Marine was killed by an imp")
             room.quest.send("StatusUpdate", status=30)
             await bob.reads("Quest (Team #1) has completed their goal")
+            await until(lambda: stage.bridge.status()["players"][1]["reached_goal"])
             bob.chat("who quest", "private", bot)
             await bob.reads("Quest (APQuest): online, goal reached", "private")
 
