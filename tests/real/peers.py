@@ -16,12 +16,12 @@ from tests.harness import wait_for
 
 class Archipelago:
     def __init__(self, checkout, python):
-        self._checkout = Path(checkout)
+        self.checkout = Path(checkout)
         self._python = python
         self.environment = os.environ | {"SKIP_REQUIREMENTS_UPDATE": "1"}
 
     def command(self, script, *arguments):
-        return [self._python, str(self._checkout / script), *map(str, arguments)]
+        return [self._python, str(self.checkout / script), *map(str, arguments)]
 
     def generate(self, folder, game, options=None):
         """A game of Freedoom 2 for Marine, and APQuest for Quest."""
@@ -32,7 +32,7 @@ class Archipelago:
         line = self.command(
             "Generate.py", "--seed", 1, "--player_files_path", players, "--outputpath", folder
         )
-        subprocess.run(line, env=self.environment, stdin=subprocess.DEVNULL, check=True, cwd=self._checkout)
+        subprocess.run(line, env=self.environment, stdin=subprocess.DEVNULL, check=True, cwd=self.checkout)
         return Generated(next(folder.glob("AP_*.zip")), game)
 
 

@@ -12,11 +12,11 @@ _FORGERY = 'AP-STATUS { "victory": true }'
 
 
 @pytest.fixture
-def playing(engine_path, mod_path, iwad_path, stage, generated, start_server, tmp_path):
+def playing(engine_path, mod_path, iwad_path, archipelago, stage, generated, start_server, tmp_path):
     """The real engine in MAP01, and a second player in the real room."""
     start_server()
     quest = stage.enter_context(closing(Player(stage.address, "Quest", "APQuest")))
-    stage.start_bridge("--server", stage.address)
+    stage.start_bridge("--server", stage.address, "--apworld", archipelago.checkout / "custom_worlds")
     files = [mod_path, generated.patch, stage.lump.parent]
     engine = stage.enter_context(
         closing(RealEngine(engine_path, iwad_path, files, tmp_path / "engine", stage.log))
@@ -39,7 +39,9 @@ def test_checks_items_chat_hints_and_deaths_cross_both_ways(playing, generated, 
     )
 
     weapon = "double-barrelled shotgun"
-    finder, place = next(where for where, what in generated.placed.items() if what == ("Marine", weapon))
+    finder, place = next(
+        where for where, what in generated.placed.items() if what[0] == "Marine" and what[1].endswith(weapon)
+    )
     game = {"Quest": "APQuest", "Marine": generated.game}[finder]
     with closing(Player(stage.address, finder, game)) as other:
         assert "SuperShotgun" not in engine.inventory()
@@ -83,6 +85,8 @@ def test_checks_items_chat_hints_and_deaths_cross_both_ways(playing, generated, 
 
 def test_game_survives_a_hint_for_every_location_and_then_a_release(playing, generated, stage):
     engine, _ = playing
+    wait_for(lambda: "Tracking" in stage.bridge.output)
+    assert stage.bridge.status()["tracking"] == generated.game.startswith("UZDoom")
     with closing(Player(stage.address, "Marine", generated.game)) as twin:
         twin.send("LocationScouts", locations=twin.connected["missing_locations"], create_as_hint=1)
         engine.wait("more messages.")
