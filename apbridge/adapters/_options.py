@@ -87,7 +87,8 @@ class Options:
 
     def _address_text(self, key: str, form: str) -> str:
         if key not in self:
-            raise self.error(key, f"is missing: set it to {form}.{self._misspelt(key)}")
+            advice = self._misspelt(key) or " To leave the adapter off, set enabled = false."
+            raise self.error(key, f"is missing: set it to {form}.{advice}")
         return self.text_or_number(key)
 
     def _get(self, key: str, kind: type[_T], default: _T, wanted: str) -> _T:

@@ -46,7 +46,7 @@ def test_a_peer_has_a_default_port(written, meant):
         ({"mpc": {}}, "no adapter named mpc.*mcp"),
         ({"MCP": {}}, r"Did you mean mcp\?"),
         ({"mcp": "hunter2"}, "must be a table"),
-        ({"mcp": {}}, r"listen is missing: set it to \[HOST:\]PORT\.$"),
+        ({"mcp": {}}, r"listen is missing: set it to \[HOST:\]PORT\. To leave the adapter off, set enabled"),
         ({"mcp": {"lisen": 1}}, r"Is lisen a misspelling of it\?$"),
         ({"mcp": {"listen": 1, "pasword": "hunter2"}}, r"pasword is not an option. Did you mean password\?$"),
         ({"mcp": {"listen": 1, "zzz": "hunter2"}}, "The options are all_finds, announce, enabled, listen"),
