@@ -1,9 +1,13 @@
-"""Keeping the core told of which locations are reachable, from a thread so that nothing waits for it."""
+"""Keeping the core told of which locations are reachable, without holding up the loop."""
 
 import asyncio
 import logging
+import os
+import pickle
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -75,7 +79,8 @@ class Tracking:
             self._room, locations = room, frozenset(room.checked | room.missing)
             basis = _Basis(slot.game, room.slot_data, room.names[room.game], locations)
             if basis != self._basis or not self._tracker:
-                self._tracker, self._problem = await _in_thread(lambda: _load(self._places, basis))
+                loaded = await _load(self._places, basis)
+                self._tracker, self._problem = (None, loaded) if isinstance(loaded, str) else (loaded, "")
                 self._basis = basis
                 self._say_state()
         if tracker := self._tracker:
@@ -92,18 +97,35 @@ class Tracking:
             self._notify(text)
 
 
-def _load(places: Sequence[Path], basis: _Basis) -> tuple["Tracker | None", str]:
-    from apbridge.logic.tracker import TrackingOff, load_tracker
-
-    wad, names = basis.game.wad, basis.names
+async def _load(places: Sequence[Path], basis: _Basis) -> "Tracker | str":
+    """The game can do without a tracker, so no failure here is the bridge's."""
+    names = basis.names
+    question = pickle.dumps(
+        (places, basis.game.wad, basis.slot_data, names.items, names.locations, basis.locations)
+    )
     try:
-        return load_tracker(places, wad, basis.slot_data, names.items, names.locations, basis.locations), ""
-    except TrackingOff as reason:
-        return None, str(reason)
-    except Exception as error:
-        # The game can do without a tracker, and a bridge that died here would die at every login.
-        logging.getLogger("apbridge").exception("The tracker has failed.")
-        return None, f"It failed on a fault of its own: {error!r}. Please report this."
+        loader = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", "apbridge.daemon.logic_loader"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError as error:
+        return f"Its loader could not be started: {error.strerror}."
+    try:
+        answer, complaint = await loader.communicate(question)
+    finally:
+        if loader.returncode is None:
+            with suppress(ProcessLookupError):
+                loader.kill()
+            await loader.wait()
+    if loader.returncode:
+        logging.getLogger("apbridge").error("The tracker has failed.\n%s", complaint.decode(errors="replace"))
+        return "It failed on a fault of its own. Please report this, with logs/apbridge.log."
+    loaded: Tracker | str = await _in_thread(lambda: pickle.loads(answer))
+    return loaded
 
 
 async def _in_thread(work: Callable[[], T]) -> T:
