@@ -10,6 +10,7 @@ import pytest
 from apbridge.control.card import Card
 from tests.adapters.fakes import calling, in_loop, port_on, visit
 from tests.adapters.ggz.standin import serving
+from tests.adapters.mcp.test_console import END, handshake
 
 
 def write_settings(text):
@@ -26,11 +27,7 @@ async def test_a_mud_client_and_the_room_exchange_chat(stage):
     stage.start_all("--mcp", 0)
     port = port_on(stage, "mcp")
     async with calling(port) as caller:
-        caller.send(
-            "#$#mcp authentication-key: K version: 2.1 to: 2.1",
-            "#$#mcp-negotiate-can K package: dns-com-vmoo-userlist min-version: 1.0 max-version: 1.0",
-            "#$#mcp-negotiate-end K",
-        )
+        caller.send(*handshake("dns-com-vmoo-userlist"), END)
         await caller.expect(r'd: =\{.*\{#1, "Marine", 1\}')
         caller.send("say !release", "say hello", "connect Ann mine", "!hint")
         await caller.expect("Marine: !hint")
@@ -72,11 +69,7 @@ async def test_an_owners_client_is_sent_a_link_that_opens_the_status_page_once(s
     stage.start_all("--mcp", 0)
     port = port_on(stage, "mcp")
     async with calling(port) as caller:
-        caller.send(
-            "#$#mcp authentication-key: K version: 2.1 to: 2.1",
-            "#$#mcp-negotiate-can K package: dns-nl-dds-external min-version: 1.0 max-version: 1.0",
-            "#$#mcp-negotiate-end K",
-        )
+        caller.send(*handshake("dns-nl-dds-external"), END)
         await caller.expect("external-query")
         caller.send(r'#$#dns-nl-dds-external-accepts K externals: "{\"Browser\"}"', "connect Ann mine", "web")
         link = (await caller.expect("external-exec")).split('"')[-2]
