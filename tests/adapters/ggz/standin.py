@@ -55,7 +55,8 @@ class Ggzd:
             case "LOGIN":
                 self.name = request.findtext("NAME")
                 code = self.login_codes.pop(0) if self.login_codes else "ok"
-                return f"<RESULT ACTION='login' CODE='{code}'/><MOTD><![CDATA[\n%c2Be <nice>%c0, 100%%\n]]></MOTD>"
+                motd = "<MOTD><![CDATA[\n%c2Be <nice>%c0, 100%%\n]]></MOTD>"
+                return f"<RESULT ACTION='login' CODE='{code}'/>{motd}"
             case "LIST":
                 listing = f"<LIST TYPE='{kind}'>{LISTS.get(kind, '')}</LIST>"
                 return f"<RESULT ACTION='list' CODE='ok'>{listing}</RESULT>"
