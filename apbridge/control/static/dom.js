@@ -2,6 +2,8 @@
 
 // Controls, and the direction marks that would let a name reorder the words after it.
 const UNSAFE = /[\0-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+// A name like this fits any column, so a line need not break inside it.
+const SHORT = /^[ -~]{1,24}$/;
 
 export const $ = (id) => document.getElementById(id);
 export const plain = (text) => text.replace(UNSAFE, " ");
@@ -40,9 +42,14 @@ export function fill(element, ...children) {
 }
 
 /** Someone's words, in one of Archipelago's colours, and apart from their neighbours' direction. */
-export const said = (text, colour) => h("bdi", { "data-colour": colour }, text);
+export const said = (text, colour) =>
+  h("bdi", { "data-colour": colour, "data-whole": Boolean(colour) && SHORT.test(text) }, text);
+
+/** The bridge's own messages put commands between backticks. */
+export const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
 
 export function sentence(message, ownName) {
+  if (message.kind === "notice") return message.spans.map((span) => withCode(span.text));
   if (message.kind !== "chat") return message.spans.map((span) => said(span.text, span.colour));
   return [h("b", said(message.sender, message.sender === ownName ? "magenta" : "yellow")), ": ", said(message.said)];
 }

@@ -149,7 +149,8 @@ export class Maps {
     };
     const left = map.locations - map.checked;
     const beyond = left - map.reachable.length;
-    const summary = !left ? "All checked" : `${number(left)} left${tracking && beyond ? `, ${number(beyond)} out of reach` : ""}`;
+    const near = tracking && beyond ? `, ${beyond === left ? "none" : number(left - beyond)} within reach` : "";
+    const summary = left ? `${number(left)} left${near}` : "All checked";
     fill(
       $("about"),
       h("h3", said(map.name), map.title && [" ", h("span", said(map.title))]),

@@ -1,6 +1,6 @@
 // The state of game and room, the totals, whatever is wrong, and the form for the room's address.
 
-import { $, bar, count, fill, h, number, said, set, sum, whenChanged } from "./dom.js";
+import { $, bar, count, fill, h, number, said, set, sum, whenChanged, withCode } from "./dom.js";
 import { icon } from "./icons.js";
 import { inLogic } from "./maps.js";
 
@@ -18,8 +18,6 @@ const LINK_PROBLEMS = {
   refused: "This link is not the running bridge's. Run `apbridge open` for a new one.",
 };
 
-/** The bridge's own messages put commands between backticks. */
-const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
 const alert = (tone, text, ...more) =>
   h(`div.alert.${tone}`, icon(tone === "note" ? "notice" : "warning"), h("p", withCode(text)), more);
 const figure = (name, value, label) => h(`div.figure.${name}`, h("dt", label), h("dd", value));
@@ -50,7 +48,9 @@ export class Status {
   show(snapshot, maps) {
     const { game, room, waiting_for, checks_held, faults } = snapshot;
     this.#showEnds(game, room.state, room.address);
-    this.#showAlerts(room.problem, waiting_for, checks_held, faults);
+    // The bridge's advice is for a terminal, and here the form is at hand.
+    const problem = room.needs_password ? room.problem.replace(/[^.]*--password.*/, " Enter the password below.") : room.problem;
+    this.#showAlerts(problem, waiting_for, checks_held, faults);
     this.#showAdapters(snapshot.adapters);
     $("password").placeholder = room.needs_password ? "This room has one" : "If it has one";
     this.#showTotals({

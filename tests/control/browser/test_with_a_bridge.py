@@ -21,7 +21,7 @@ def test_a_player_gives_address_and_password_then_buys_a_hint(stage, visit):
 
     page.locator("#address").fill(stage.address)
     page.locator("#address").press("Enter")
-    expect(page.locator("#alerts")).to_contain_text("password")
+    expect(page.locator("#alerts")).to_contain_text("It needs a password. Enter the password below.")
     page.locator("#password").fill("swordfish")
     page.locator("#password").press("Enter")
     expect(page.locator(".owed dd")).to_have_text("Nothing")
