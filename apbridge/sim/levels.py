@@ -10,7 +10,7 @@ WEAPONS = ("Chainsaw", "Shotgun", "Super Shotgun", "Chaingun", "Rocket Launcher"
 SUPPLIES = ("Soulsphere", "Blue Armor", "Berserk", "Megasphere", "Backpack", "Blur Sphere")
 EXIT = "Exit"
 SLOT_DATA = {
-    "level_order_bias": 30,
+    "level_order_bias": 40,
     "local_weapon_bias": 0,
     "carryover_weapon_bias": 0,
     "spawn_filter": 3,

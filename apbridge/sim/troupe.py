@@ -12,7 +12,7 @@ from apbridge.sim.moonbase import Moonbase, MoonbaseRoom, moonbase
 from apbridge.sim.server import RoomServer
 from apbridge.sim.world import PROGRESSION
 
-_HEAD_START = 110
+_HEAD_START = 100
 """Turns that are taken at once, so that there is something to see."""
 _HASTY_SECONDS = 0.02
 _TURN_SECONDS = 2.0
@@ -67,7 +67,7 @@ class Troupe:
         """One thing happens at each step, until Marine has won. The caller keeps the game polling."""
         moves = (self._explore, self._find, self._hint, self._chat, self._die)
         while self._visited < self._base.needs.keys():
-            self._random.choices(moves, (40, 45, 4, 9, 2))[0]()
+            self._random.choices(moves, (34, 50, 5, 9, 2))[0]()
             yield
         self._engine.write(self._engine.game.win())
         yield
@@ -83,11 +83,11 @@ class Troupe:
         if not within_reach:
             self._find()
             return
-        here = [location for location in within_reach if names[location].startswith(self._map)]
-        location = max(here or [self._random.choice(within_reach)])  # the exit has the lowest id
-        if not here:
-            self._map = names[location].partition(" ")[0]
+        by_map = {location: names[location].partition(" ")[0] for location in within_reach}
+        if self._map not in by_map.values():
+            self._map = min(by_map.values())
             self._engine.write(game.enter(self._map))
+        location = max(each for each in by_map if by_map[each] == self._map)  # the exit has the lowest id
         self._visited.add(location)
         self._engine.write(game.pick_up(location))
 

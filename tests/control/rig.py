@@ -81,6 +81,7 @@ MAPS = (
 )
 NAMES = feed.Names(
     items=(
+        "Automap (MAP09)",
         "Backpack",
         "Blue Keycard (MAP02)",
         "MAP04: Ore Crusher",

@@ -18,14 +18,15 @@ const COMMANDS = {
 };
 const ARGUMENTS = { "!hint": "items", "!hint_location": "locations" };
 
-/** Those that hold every word, in any order. What is `held` comes last, and what starts as typed first. */
+/** Those that hold every word, in any order. What is not worth a hint comes last, and what starts as typed first. */
 function matching(names, typed, held) {
   const sought = typed.trim().toLowerCase();
   const words = sought.split(/\s+/);
   const starts = (name) => name.toLowerCase().startsWith(sought);
+  const isPoor = (name) => held.has(name) || /^(Automap|Level Clear) \(/.test(name);
   return names
     .filter((name) => words.every((word) => name.toLowerCase().includes(word)))
-    .sort((one, other) => held.has(one) - held.has(other) || starts(other) - starts(one) || byName(one, other));
+    .sort((one, other) => isPoor(one) - isPoor(other) || starts(other) - starts(one) || byName(one, other));
 }
 
 export class Chat {

@@ -49,7 +49,7 @@ export class Status {
     const { game, room, waiting_for, checks_held, faults } = snapshot;
     this.#showEnds(game, room.state, room.address);
     // The bridge's advice is for a terminal, and here the form is at hand.
-    const problem = room.needs_password ? room.problem.replace(/[^.]*--password.*/, " Enter the password below.") : room.problem;
+    const problem = room.problem.replace(/Give it with --\w+, or with `[^`]*`\./, "Enter it below.");
     this.#showAlerts(problem, waiting_for, checks_held, faults);
     this.#showAdapters(snapshot.adapters);
     $("password").placeholder = room.needs_password ? "This room has one" : "If it has one";

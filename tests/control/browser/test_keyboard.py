@@ -71,6 +71,11 @@ def test_a_hint_is_completed_and_sent_only_by_a_second_enter(served, page):
     expect(box).to_have_value("!hint Red Skull (MAP09)")
 
 
+def test_a_maps_key_is_offered_before_its_automap(page):
+    page.keyboard.type("!hint (MAP09)")
+    expect(page.locator("#offers bdi")).to_have_text(["Red Skull (MAP09)", "Automap (MAP09)"])
+
+
 def test_escape_closes_the_completions_so_that_tab_moves_on(page):
     page.keyboard.type("/!")
     expect(page.locator("#offers")).to_be_visible()

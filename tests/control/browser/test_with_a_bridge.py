@@ -18,10 +18,11 @@ def test_a_player_gives_address_and_password_then_buys_a_hint(stage, visit):
     stage.start_game(server="")
     stage.engine.write(stage.game.pick_up(102))
     expect(page.locator(".owed dd")).to_have_text("1 check")
+    expect(page.locator("#alerts")).to_contain_text("address is not known. Enter it below.")
 
     page.locator("#address").fill(stage.address)
     page.locator("#address").press("Enter")
-    expect(page.locator("#alerts")).to_contain_text("It needs a password. Enter the password below.")
+    expect(page.locator("#alerts")).to_contain_text("It needs a password. Enter it below.")
     page.locator("#password").fill("swordfish")
     page.locator("#password").press("Enter")
     expect(page.locator(".owed dd")).to_have_text("Nothing")
