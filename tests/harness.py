@@ -1,11 +1,12 @@
 """Real `apbridge` processes between the stand-ins."""
 
+import random
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from apbridge.control.client import talk_to
@@ -28,8 +29,10 @@ def wait_for(condition, *, patience=30, meanwhile=lambda: None, interval=0.01):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """From below the range that the system hands out, so that nothing takes it while it is not in use."""
+    while True:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port := random.randrange(20_000, 32_000))):
+            return port
 
 
 def apbridge(*arguments, **options):

@@ -50,11 +50,8 @@ def measure(work, factor):
 
 
 if __name__ == "__main__":
-    for work, ((time, memory), (time_10, memory_10)) in [
-        (w, (measure(w, 1), measure(w, 10))) for w in (resume, read_log)
-    ]:
+    for work in (resume, read_log):
+        (time, memory), (time_10, memory_10) = measure(work, 1), measure(work, 10)
         print(work.__doc__)
-        print(
-            f"  processor time {time:.2f} s, at ten times the size {time_10:.2f} s ({time_10 / time:.1f} times)"
-        )
+        print(f"  processor time {time:.2f} s, then {time_10:.2f} s ({time_10 / time:.1f} times)")
         print(f"  peak memory {memory:.1f} MB, then {memory_10:.1f} MB ({memory_10 / memory:.2f} times)")
