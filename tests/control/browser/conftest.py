@@ -24,23 +24,24 @@ def chromium(tmp_path_factory):
             args=["--disable-gpu", "--no-proxy-server"],
             env={**os.environ, "XDG_CONFIG_HOME": home, "XDG_CACHE_HOME": home},
         )
-        yield browser
+        yield browser.new_context()  # one will do, as each test has a port, and so an origin, of its own
         browser.close()
 
 
 @pytest.fixture
 def visit(chromium):
-    """Opens a link in a new profile. The test fails on a script error, a dialog, or a request elsewhere."""
+    """Opens a link in a new tab. The test fails on a script error, a dialog, or a request elsewhere."""
     mishaps = []
 
     def note_request(request):
         if urlsplit(request.url).hostname != "127.0.0.1":
             mishaps.append(request.url)
 
-    def visit(link, *, width=1280, height=800, breaks_policy=False, **options):
-        context = chromium.new_context(viewport={"width": width, "height": height}, **options)
-        contexts.callback(context.close)
-        page = context.new_page()
+    def visit(link, *, width=1280, height=800, breaks_policy=False, color_scheme="light"):
+        page = chromium.new_page()
+        tabs.callback(page.close)
+        page.set_viewport_size({"width": width, "height": height})
+        page.emulate_media(color_scheme=color_scheme)
         page.on("pageerror", mishaps.append)
         page.on("dialog", mishaps.append)
         page.on("request", note_request)
@@ -51,7 +52,7 @@ def visit(chromium):
         page.goto(link)
         return page
 
-    with ExitStack() as contexts:
+    with ExitStack() as tabs:
         yield visit
     assert not mishaps
 

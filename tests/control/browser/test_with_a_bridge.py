@@ -18,7 +18,7 @@ def test_a_player_gives_address_and_password_then_buys_a_hint(stage, visit):
     stage.start_game(server="")
     stage.engine.write(stage.game.pick_up(102))
     expect(page.locator(".owed dd")).to_have_text("1 check")
-    expect(page.locator("#alerts")).to_contain_text("address is not known. Enter it below.")
+    expect(page.locator("#alerts")).to_contain_text("Waiting for the room's address")
 
     page.locator("#address").fill(stage.address)
     page.locator("#address").press("Enter")
