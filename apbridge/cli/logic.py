@@ -153,26 +153,29 @@ def merge(names: tuple[Path, ...], output: Path, force: bool) -> None:
     with _explained():
         source = sources.gather(_expand(names))
         merged = merge(source)
-        if output.is_file():
-            if any(file.path and output.samefile(file.path) for file in source.logic):
-                raise Failure(f"{output} is the logic file. Give -o a name for the tuning file")
-            if not force and not any(file.path and output.samefile(file.path) for file in source.tuning):
-                raise Failure(f"{output} already exists. Merge it too, or replace it with --force")
+        replaced = [file for file in source.tuning if _is_file(output, file.path)]
+        if any(_is_file(output, file.path) for file in source.logic):
+            raise Failure(f"{output} is the logic file. Give -o a name for the tuning file")
+        if output.suffix.lower() == ".apworld":
+            raise Failure("merge writes a tuning file. To make an apworld, use `apbridge logic pack`")
+        if output.is_file() and not replaced and not force:
+            raise Failure(f"{output} already exists. Merge it too, or replace it with --force")
     _list(merged.findings.by_line(), err=True)
     counts = merged.counts
+    writes = [(output, merged.tuning), *filter(None, [merged.logic])]
     # The keys reach their new home before they leave the old one.
+    for path, text in reversed(writes) if replaced else writes:
+        with _writing(path):
+            files.write_atomically(path, text.encode())
     if merged.logic:
-        logic, text = merged.logic
-        with _writing(logic):
-            files.write_atomically(logic, text.encode())
-        echo(f"Moved {_count(counts['keys'], 'key')} to {logic}.")
-    with _writing(output):
-        files.write_atomically(output, merged.tuning.encode())
+        echo(f"Moved {_count(counts['keys'], 'key')} to {merged.logic[0]}.")
     echo(
         f"Wrote {_count(counts['kept'], 'record')} from "
         f"{_count(len(source.tuning), 'file')} to {output}, and dropped "
         f"{_count(counts['duplicates'], 'duplicate')}."
     )
+    if len(replaced) < len(source.tuning):
+        echo("The files that went into it are unchanged. Leave them out when you pack.")
 
 
 @command.command()
@@ -219,6 +222,10 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise Failure(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _is_file(path: Path, other: Path | None) -> bool:
+    return other is not None and path.is_file() and path.samefile(other)
 
 
 def _expand(names: Iterable[Path]) -> list[Path]:

@@ -1,8 +1,12 @@
 """Everything that the apworld would fail on, from loading the files to generating a game with any options."""
 
+import sys
+from collections import Counter
 from dataclasses import dataclass
+from itertools import groupby
 
 from apbridge.logic import formats, loader
+from apbridge.logic.circuit import NO, Circuit
 from apbridge.logic.findings import At, Findings, place
 from apbridge.logic.formats import Format
 from apbridge.logic.model import Location, Map, Wad
@@ -45,6 +49,7 @@ def check(source: Source, format: Format | None = None) -> Checked:
         return Checked(wad, findings)
     _check_scans(records, findings)
     _check_start(wad, findings)
+    _check_goal(wad, findings)
     _check_items(wad, findings)
     _check_names(wad, findings)
     _check_rules(wad, findings)
@@ -140,7 +145,9 @@ def _check_names(wad: Wad, findings: Findings) -> None:
 def _check_rules(wad: Wad, findings: Findings) -> None:
     """With the options under which most prerequisites apply."""
     possible = [location for location in wad.locations() if not location.tuning.unreachable]
-    rules = Rules(wad, Options(wad.format, combat_logic_mode=Combat.PER_EPISODE), possible, findings)
+    options = Options(wad.format, combat_logic_mode=Combat.PER_EPISODE)
+    circuit = Circuit()
+    rules = Rules(wad, options, wad.maps.values(), possible, findings, circuit)
     for map in wad.maps.values():
         rules.map(map)
     for (name, region), ways in wad.regions.items():
@@ -149,7 +156,47 @@ def _check_rules(wad: Wad, findings: Findings) -> None:
             rules.region(wad.maps[name], region, record)
         else:
             findings.warn(record, f"there is no map {name}, so the apworld ignores this AP-REGION")
-    for location in possible:
-        rules.location(location)
+    conditions = {location: rules.location(location) for location in possible}
     for guess in rules.guesses.warnings:
         findings.warn(guess, f"{guess.message}, and the apworld picks one by chance")
+    if not findings.errors:
+        values = circuit.evaluate(_whole_pool(wad, possible))
+        _report_cut_off([location for location in possible if values[conditions[location]] == NO], findings)
+
+
+def _whole_pool(wad: Wad, locations: list[Location]) -> dict[int, int]:
+    """How many of each item a player could have, at the very most."""
+    totals = dict.fromkeys(wad.item_ids.values(), sys.maxsize)
+    lying = Counter(wad.items[each.item.name].name for each in locations if each.item)
+    for key in (key for map in wad.maps.values() for key in map.keys):
+        copies = lying[key.name]
+        # The unstable apworld neither adds a key that lies nowhere nor limits the copies of a hub's.
+        if wad.format is Format.STABLE:
+            copies = max(1, min(copies, key.copies))
+        elif not wad.has_hubs:
+            copies = min(copies, key.copies)
+        if key.name in wad.item_ids:
+            totals[wad.item_ids[key.name]] = copies
+    return totals
+
+
+def _report_cut_off(locations: list[Location], findings: Findings) -> None:
+    for _, of_one_map in groupby(locations, lambda location: location.map):
+        first, *others = of_one_map
+        tuned_at = [*first.tuning.ways.values(), first.tuning.region_record or first.record][0]
+        more = f" and {len(others)} more in its map" if others else ""
+        findings.warn(
+            tuned_at,
+            f'"{first.name}"{more} cannot be reached even with every item in the pool, '
+            "so Archipelago may refuse to generate",
+        )
+
+
+def _check_goal(wad: Wad, findings: Findings) -> None:
+    for location in wad.locations():
+        if location.is_exit and (location.tuning.unreachable or "secret" in location.categories):
+            findings.warn(
+                location.tuning.region_record or location.record,
+                f'"{location.name}" is {"unreachable" if location.tuning.unreachable else "in a secret"}, '
+                "so no game can be generated with the default options, whose goal is every exit",
+            )

@@ -25,11 +25,10 @@ class _AtLeast(NamedTuple):
 
 
 class Circuit:
+    """Conditions that are built alike are equal."""
+
     def __init__(self) -> None:
         self._gates: dict[_Has | _AtLeast, Condition] = {}
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Circuit) and self._gates == other._gates
 
     def has(self, item: int, copies: int = 1) -> Condition:
         return self._add(_Has(item, copies))

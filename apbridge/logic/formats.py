@@ -160,12 +160,18 @@ def skills_of(record: Record) -> int:
     return skills
 
 
+def _is_coordinate(value: Any) -> bool:
+    return type(value) in (int, float) and -1e15 < value < 1e15
+
+
 def position_of(record: Record, format: Format | None, findings: Findings) -> Position | None:
     """The same for both spellings of an exit. With no format, either is accepted."""
     only_in = None
     position: Position
     match record.fields["pos"]:
-        case [str(map), int(x), int(y) | float(y), int(z) | float(z)] if type(x) is int:
+        case [str(map), x, y, z] if (
+            type(x) is int and _is_coordinate(x) and _is_coordinate(y) and _is_coordinate(z)
+        ):
             return (map, x, y, z)
         case [str(map), "secret", str(kind), int(number) | str(number)]:
             return (map, "secret", kind, number)
@@ -176,7 +182,7 @@ def position_of(record: Record, format: Format | None, findings: Findings) -> Po
         case [str(map), "exit", str(destination)]:
             only_in, position = Format.NEXT, (map, "exit", destination)
         case [str(map), "spawn", int(count), str(typename), *where] if len(where) <= 4 and all(
-            isinstance(number, int | float) for number in where
+            _is_coordinate(number) for number in where
         ):
             only_in = Format.NEXT
             position = (map, "spawn", count, typename, *where, *[None, None, None, 0][len(where) :])

@@ -41,7 +41,7 @@ class _Loader:
         self._findings = findings
         self._hub_exits: frozenset[str] = frozenset()
         self._namesakes: dict[str, dict[tuple[str, str | None], Item]] = defaultdict(dict)
-        self._keys: dict[str, Record] = {}
+        self._keys: dict[str, list[Record]] = defaultdict(list)
         self._at: dict[Position, list[Location]] = {}
         self._missing_maps: set[str] = set()
         self._readers: dict[str, Callable[[Record], None]] = {
@@ -174,7 +174,7 @@ class _Loader:
         map.locations.append(location)
 
     def _read_key(self, record: Record) -> None:
-        self._keys[f"{record.fields['tag']} ({record.fields['scopename']})"] = record
+        self._keys[f"{record.fields['tag']} ({record.fields['scopename']})"].append(record)
 
     def _read_region(self, record: Record) -> None:
         name, keys = record.fields["map"], record.fields["keys"]
@@ -218,11 +218,12 @@ class _Loader:
 
     def _add_keys(self) -> None:
         items = self._wad.items
-        for name, record in self._keys.items():
+        for name, copies in self._keys.items():
+            record = copies[-1]
             fields = record.fields
             maps = [map for each in dict.fromkeys(fields["maps"]) if (map := self._map(each, record))]
             for map in maps:
-                map.keys.append(Key(name, fields["typename"], record))
+                map.keys.append(Key(name, fields["typename"], len(copies), record))
             if name in items:
                 continue
             if not fields["scopename"]:
@@ -243,6 +244,9 @@ class _Loader:
                 grant = Item(
                     tag, typename, categories, weapon.record, scope, is_flag=True, grants=weapon.typename
                 )
+                if (other := self._wad.items.get(tag)) and not other.grants:
+                    problem = f'this weapon\'s unlock would be called "{tag}", like the item at'
+                    self._findings.error(weapon.record, f"{problem} {place(other.record)}")
                 self._wad.items[tag] = grant
                 self._wad.items_by_type[typename] = [grant]
 

@@ -33,15 +33,19 @@ def merge(source: Source) -> Merged:
         raise LogicError("there is no tuning file to merge", source.label)
     merged = Merged()
     seen = _Seen(merged.findings)
+    said: set[str] = set()
     for file in source.logic:
-        for known in read_file(file, merged.findings):
-            if known.kind == "KEY":
+        for comments, known in _commented(file, merged.findings):
+            said.update(comments)
+            if known and known.kind == "KEY":
                 seen.is_new(known)
     blocks: dict[str, list[str]] = {"KEY": [], "REGION": [], "": []}
     first_key = None
     for file in source.tuning:
         for comments, record in _commented(file, merged.findings):
             block = blocks.get(record.kind if record else "", blocks[""])
+            new_comments = [line for line in comments if line not in said]
+            said.update(comments)
             if record and record.kind in _TRAFFIC:
                 merged.counts["traffic"] += 1
             elif record and not seen.is_new(record):
@@ -52,7 +56,7 @@ def merge(source: Source) -> Merged:
                 block += [*comments, files.format_record(record)]
                 continue
             # A comment outlives its record, but merging the same file again must not repeat it.
-            blocks[""] += [line for line in comments if not any(line in each for each in blocks.values())]
+            blocks[""] += new_comments
     merged.findings.raise_first_error()
     merged.tuning = _text(blocks["REGION"] + blocks[""])
     if first_key:

@@ -54,6 +54,7 @@ class Item:
 class Key:
     name: str
     typename: str
+    copies: int
     record: Record
 
 

@@ -23,16 +23,23 @@ class _BadTerm(Exception):
 
 
 class Rules:
-    def __init__(self, wad: Wad, options: Options, in_game: Collection[Location], findings: Findings) -> None:
-        self.circuit = Circuit()
+    def __init__(
+        self,
+        wad: Wad,
+        options: Options,
+        maps: Collection[Map],
+        in_game: Collection[Location],
+        findings: Findings,
+        circuit: Circuit,
+    ) -> None:
+        self._circuit = circuit
         self.guesses = Findings()
         """Where the apworld picks one of several items by chance, so that its rule cannot be known."""
         self._wad = wad
         self._options = options
         self._findings = findings
         self._keys_stay_put = options.keys_stay_put
-        # The room does not list the game's maps, but each has a location, if only its exit.
-        self._balance = Balance(wad, options, {wad.maps[location.map] for location in in_game})
+        self._balance = Balance(wad, options, maps)
         self._weapons_in_pool = {
             location.item.typename
             for location in in_game
@@ -47,13 +54,13 @@ class Rules:
         area = self.map(map)
         ways = tuning.ways
         if tuning.region and tuning.region_record:
-            area = self.circuit.all_of([area, self.region(map, tuning.region, tuning.region_record)])
+            area = self._circuit.all_of([area, self.region(map, tuning.region, tuning.region_record)])
         elif not ways:
             ways = self._untuned_ways(location, map)
         # Thousands of locations share a few dozen rules.
         rule = (area, map, *ways)
         if rule not in self._locations:
-            self._locations[rule] = self.circuit.all_of([area, self._any_way(ways, map)])
+            self._locations[rule] = self._circuit.all_of([area, self._any_way(ways, map)])
         return self._locations[rule]
 
     def map(self, map: Map) -> Condition:
@@ -80,10 +87,10 @@ class Rules:
     def _any_way(self, ways: Ways, map: Map) -> Condition:
         each = [self._all_terms(way, map, record) for way, record in shortest(ways).items()]
         # With keys where the WAD has them, the apworld trusts the WAD and waives every prerequisite.
-        return self.circuit.any_of(each) if each and not self._keys_stay_put else ALWAYS
+        return self._circuit.any_of(each) if each and not self._keys_stay_put else ALWAYS
 
     def _all_terms(self, terms: Collection[str], map: Map, record: Record) -> Condition:
-        return self.circuit.all_of([self._term(term, map, record) for term in sorted(terms)])
+        return self._circuit.all_of([self._term(term, map, record) for term in sorted(terms)])
 
     def _term(self, term: str, map: Map, record: Record) -> Condition:
         """Keys and weapons are those of `map`, even on a way through another map's region."""
@@ -119,7 +126,7 @@ class Rules:
                     raise _BadTerm("no AP-REGION defines that region")
                 return self._any_way(self._wad.regions[name, region], map)
             case ["key", "*"] | ["key", "*", _]:
-                return self.circuit.any_of([self._has(key.name, record) for key in map.keys])
+                return self._circuit.any_of([self._has(key.name, record) for key in map.keys])
             case ["key", typename, *count] if len(count) < 2:
                 names = [key.name for key in map.keys if key.typename == typename]
                 if not names:
@@ -143,17 +150,17 @@ class Rules:
         own = [self._any_way(map.ways, map), self._all_terms(map.prereqs, map, map.record)]
         if self._wad.format is Format.STABLE:
             balance = [
-                self.circuit.at_least(needed, [self._holds(name) for name in sorted(names)])
+                self._circuit.at_least(needed, [self._holds(name) for name in sorted(names)])
                 for needed, names in self._balance.quotas(map)
             ]
         else:
             weapons = sorted(self._balance.combat_weapons(map))
             balance = [self._weapon(weapon, "need", map, map.record, quietly=True) for weapon in weapons]
-        return self.circuit.all_of(
+        return self._circuit.all_of(
             [
                 self._holds(map.access_item),
-                ALWAYS if self._keys_stay_put else self.circuit.all_of(own),
-                ALWAYS if self._wad.has_hubs else self.circuit.for_balance(self.circuit.all_of(balance)),
+                ALWAYS if self._keys_stay_put else self._circuit.all_of(own),
+                ALWAYS if self._wad.has_hubs else self._circuit.for_balance(self._circuit.all_of(balance)),
             ]
         )
 
@@ -176,7 +183,7 @@ class Rules:
         if strictness == "want" and typename not in self._weapons_in_pool:
             return ALWAYS
         grants = (self._wad.items_by_type[grant_type(typename, scope)][0] for scope in (None, map.name))
-        return self.circuit.any_of([self._holds(grant.name) for grant in grants])
+        return self._circuit.any_of([self._holds(grant.name) for grant in grants])
 
     def _has_type(self, typename: str, record: Record) -> Condition:
         names = [item.name for item in self._wad.items_by_type.get(typename, ())]
@@ -205,5 +212,5 @@ class Rules:
         if copies <= 0:
             return ALWAYS
         if name in self._wad.item_ids and self._balance.counts(self._wad.items[name]):
-            return self.circuit.has(self._wad.item_ids[name], copies)
+            return self._circuit.has(self._wad.item_ids[name], copies)
         return NEVER

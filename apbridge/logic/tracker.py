@@ -14,7 +14,7 @@ from apbridge.logic import formats, loader, sources
 from apbridge.logic.circuit import IN_LOGIC, Circuit, Condition
 from apbridge.logic.files import LogicError
 from apbridge.logic.findings import Findings, place
-from apbridge.logic.model import Location, Wad
+from apbridge.logic.model import Location, Map, Wad
 from apbridge.logic.options import Options, UnknownOptions
 from apbridge.logic.reading import read_source
 from apbridge.logic.rules import Rules
@@ -22,9 +22,11 @@ from apbridge.logic.sources import Source
 
 __all__ = ["MapItems", "Tracker", "TrackingOff", "load_tracker"]
 
-_OLDEST_KNOWN = (0, 8, 1, 0)
+# A WAD's apworld from 0.8.1 on runs under a later uzdoom.apworld, whose rules then apply.
+_OLDEST_USABLE = (0, 8, 1, 0)
+_OLDEST_KNOWN = (0, 8, 5, 0)
 _NEWEST_KNOWN = (0, 8, 5, 88)
-_KNOWN = "apbridge knows the rules of releases 0.8.1 to 0.8.5, and of the unstable one up to gzap-0.8.5-88"
+_KNOWN = "apbridge knows the rules of release 0.8.5, and of the unstable one up to gzap-0.8.5-88"
 _USE_THE_RIGHT_ONE = "Pass --apworld the apworld that this game was generated with"
 _EVERY_LOCATION = ("all", "100", "vanilla", "start")
 _NOT_ASCII = re.compile(r"[^\0-\x7f]+")
@@ -69,7 +71,7 @@ class Tracker:
         return reached
 
     def _has_rules_of(self, other: "Tracker") -> bool:
-        return self._circuit == other._circuit and self._locations == other._locations
+        return self._locations == other._locations
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +80,8 @@ class _Room:
     item_names: Mapping[int, str]
     location_names: Mapping[int, str]
     slot_locations: frozenset[int]
+    circuit: Circuit
+    """Shared by every tracker that is tried, so that their rules can be compared."""
 
 
 def load_tracker(
@@ -100,7 +104,7 @@ def load_tracker(
             f"This game is from another release of the mod: {error}. {_KNOWN}. "
             "Generate with one of those, or look for a newer apbridge."
         ) from None
-    room = _Room(options, item_names, location_names, frozenset(slot_locations))
+    room = _Room(options, item_names, location_names, frozenset(slot_locations), Circuit())
     trackers, refusals = [], []
     for source in _find(places, wad):
         try:
@@ -126,6 +130,9 @@ def _find(places: Sequence[Path], wad: str) -> list[Source]:
     others = [entry for entry in found if isinstance(entry, Source) and entry.logic]
     if matching := [source for source in others if source.wad.casefold() == wad.casefold()]:
         return matching
+    if places and len(others) == 1:
+        # An author's files need not be named after the WAD. The room's names decide whether they fit.
+        return others
     # Other games' apworlds are no concern of this one's, damaged or not.
     for entry in found:
         if isinstance(entry, LogicError) and (
@@ -136,10 +143,7 @@ def _find(places: Sequence[Path], wad: str) -> list[Source]:
         raise TrackingOff(
             f"No apworld for {wad} is installed in Archipelago's usual folders. {_USE_THE_RIGHT_ONE}."
         )
-    only = f", only for {others[0].wad}" if len(others) == 1 else ""
-    raise TrackingOff(
-        f"There is no logic for {wad} in {', '.join(map(str, places))}{only}. {_USE_THE_RIGHT_ONE}."
-    )
+    raise TrackingOff(f"There is no logic for {wad} in {', '.join(map(str, places))}. {_USE_THE_RIGHT_ONE}.")
 
 
 def _existing_usual_places() -> list[Path]:
@@ -151,17 +155,39 @@ def _existing_usual_places() -> list[Path]:
 
 
 def _load(source: Source, room: _Room) -> Tracker:
-    _check_release(source)
+    _check_release(source, _OLDEST_USABLE)
     findings = Findings()
     records = read_source(source, findings)
     wad = loader.load(records, room.options.format, findings)
     _check_loaded(source, room, findings)
     in_game = _slot_locations(wad, room)
     if mismatch := _find_mismatch(wad, room, in_game):
+        _check_release(source, _OLDEST_KNOWN)
         raise TrackingOff(
-            f"The logic in {source.label} is not this room's: {mismatch}. {_USE_THE_RIGHT_ONE}."
+            f"The logic for {source.wad} in {source.label} is not this room's: {mismatch}. "
+            f"{_USE_THE_RIGHT_ONE}."
         )
-    rules = Rules(wad, room.options, in_game.values(), findings)
+    maps = [wad.maps[name] for name in dict.fromkeys(location.map for location in in_game.values())]
+    tracker = _build(source, room, wad, maps, in_game)
+    # The room does not list the game's maps, and one may be in it without having a location.
+    unseen = [
+        map
+        for map in wad.maps.values()
+        if map.name not in tracker.maps and not any(_is_always_a_check(each, room) for each in map.locations)
+    ]
+    if unseen and not tracker._has_rules_of(_build(source, room, wad, maps + unseen, in_game)):
+        raise TrackingOff(
+            f"What is in logic depends on whether {unseen[0].name} is in this game, "
+            "and the room does not say. Generate with options that give that map a check."
+        )
+    return tracker
+
+
+def _build(
+    source: Source, room: _Room, wad: Wad, maps: list[Map], in_game: Mapping[int, Location]
+) -> Tracker:
+    findings = Findings()
+    rules = Rules(wad, room.options, maps, in_game.values(), findings, room.circuit)
     locations = defaultdict(list)
     for id, location in in_game.items():
         locations[rules.location(location)].append(id)
@@ -171,16 +197,16 @@ def _load(source: Source, room: _Room) -> Tracker:
             f"The apworld settles a rule by chance: at {place(guess)}, {guess.message}. "
             "Please tell the logic's author."
         )
-    return Tracker(source.label, _map_items(wad, in_game.values()), rules.circuit, locations)
+    return Tracker(source.label, {map.name: _map_items(wad, map) for map in maps}, room.circuit, locations)
 
 
-def _check_release(source: Source) -> None:
+def _check_release(source: Source, oldest: tuple[int, ...]) -> None:
     version = source.version()
     numbers = formats.parse_version(version)
     if numbers and numbers > _NEWEST_KNOWN:
         raise TrackingOff(f"{source.label} is of release {version}. {_KNOWN}. Look for a newer apbridge.")
     # Before 0.8.1 an apworld had Python files, but no VERSION.
-    if (numbers and numbers < _OLDEST_KNOWN) or (not version and _predates_versions(source)):
+    if (numbers and numbers < oldest) or (not version and _predates_versions(source)):
         raise TrackingOff(f"{source.label} is of an older release. {_KNOWN}. Generate with one of those.")
 
 
@@ -230,14 +256,18 @@ def _find_mismatch(wad: Wad, room: _Room, in_game: Mapping[int, Location]) -> st
     # Tuning changes no id, but it shows in which locations were left out as unreachable.
     for name in dict.fromkeys(location.map for location in in_game.values()):
         for location in wad.maps[name].locations:
-            if (
-                location.id not in in_game
-                and location.skills & room.options.skill_bit
-                and not location.tuning.unreachable
-                and room.options.amount_for(location) in _EVERY_LOCATION
-            ):
+            if location.id not in in_game and _is_always_a_check(location, room):
                 return f'the room lacks "{location.name}", so its tuning was different'
     return None
+
+
+def _is_always_a_check(location: Location, room: _Room) -> bool:
+    """Provided that its map is in the game."""
+    return (
+        bool(location.skills & room.options.skill_bit)
+        and not location.tuning.unreachable
+        and room.options.amount_for(location) in _EVERY_LOCATION
+    )
 
 
 def _same_name(ours: str | None, theirs: str | None) -> bool:
@@ -251,13 +281,10 @@ def _quoted(name: str | None) -> str:
     return "unknown" if name is None else f'"{name}"'
 
 
-def _map_items(wad: Wad, in_game: Collection[Location]) -> dict[str, MapItems]:
+def _map_items(wad: Wad, map: Map) -> MapItems:
     ids = wad.item_ids
-    return {
-        map.name: MapItems(
-            access=ids[map.access_item],
-            cleared=ids.get(map.clear_item) if any(each.is_exit for each in map.locations) else None,
-            keys=tuple(ids[key.name] for key in map.keys if key.name in ids),
-        )
-        for map in (wad.maps[name] for name in dict.fromkeys(location.map for location in in_game))
-    }
+    return MapItems(
+        access=ids[map.access_item],
+        cleared=ids.get(map.clear_item) if any(each.is_exit for each in map.locations) else None,
+        keys=tuple(ids[key.name] for key in map.keys if key.name in ids),
+    )

@@ -1,4 +1,4 @@
-"""Asks a real Archipelago about apworlds. Run by `real_apworld.py`, in Archipelago's folder and with its Python.
+"""Asks a real Archipelago about apworlds. `real_apworld.py` runs it in Archipelago's folder and Python.
 
 Each line of input is a JSON request, and each line of output the answer.
 """

@@ -1,4 +1,4 @@
-"""The tracker and `logic check` against the apworld of whichever release is installed in a real Archipelago."""
+"""The tracker and `logic check` against the apworld of the release installed in a real Archipelago."""
 
 import os
 import random
@@ -8,6 +8,7 @@ import pytest
 
 from apbridge.logic import sources
 from apbridge.logic.check import check
+from apbridge.logic.tracker import TrackingOff
 from tests.harness import apbridge
 from tests.logic import check_cases, rule_cases
 from tests.logic.random_wads import random_wad
@@ -56,7 +57,11 @@ def compare(real, path, rng):
     assert {location.name: location.id for location in checked.wad.locations()} == names["locations"]
     for seed in range(_ROUNDS):
         options = random_options(rng, real.format, names["maps"])
-        assert wrong_answers(path, names, real.play(options, 6, seed))[:5] == [], options
+        try:
+            assert wrong_answers(path, names, real.play(options, 6, seed))[:5] == [], options
+        except TrackingOff as reason:
+            assert "the room does not say" in str(reason)
+            assert not any(path.name == published.name for published in _APWORLDS)
 
 
 @pytest.mark.timeout(200 * _ROUNDS)
