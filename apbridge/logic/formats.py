@@ -1,5 +1,6 @@
 """The two formats of logic: which fields a record may have, and how it gives a position."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -139,7 +140,7 @@ def _has_shape(record: Record, fields: dict[str, Any], shape: _Shape, findings: 
             else:
                 findings.error(record, f'{subject} has a field "{name}" that the apworld does not know')
         elif type(value) not in expected.types or (
-            expected.of and value and any(type(each) is not expected.of for each in value)
+            expected.of and value and {*map(type, value)} != {expected.of}
         ):
             findings.error(record, f'in {subject}, "{name}" must be {expected.name}')
             usable = False
@@ -160,8 +161,11 @@ def skills_of(record: Record) -> int:
     return skills
 
 
-def _is_coordinate(value: Any) -> bool:
-    return type(value) in (int, float) and -1e15 < value < 1e15
+def _are_coordinates(*values: Any) -> bool:
+    try:
+        return math.hypot(*values) < 1e15
+    except (TypeError, OverflowError):
+        return False
 
 
 def position_of(record: Record, format: Format | None, findings: Findings) -> Position | None:
@@ -169,9 +173,7 @@ def position_of(record: Record, format: Format | None, findings: Findings) -> Po
     only_in = None
     position: Position
     match record.fields["pos"]:
-        case [str(map), x, y, z] if (
-            type(x) is int and _is_coordinate(x) and _is_coordinate(y) and _is_coordinate(z)
-        ):
+        case [map, x, y, z] if type(x) is int and type(map) is str and _are_coordinates(x, y, z):
             return (map, x, y, z)
         case [str(map), "secret", str(kind), int(number) | str(number)]:
             return (map, "secret", kind, number)
@@ -181,8 +183,8 @@ def position_of(record: Record, format: Format | None, findings: Findings) -> Po
             only_in, position = Format.NEXT, (map, "exit")
         case [str(map), "exit", str(destination)]:
             only_in, position = Format.NEXT, (map, "exit", destination)
-        case [str(map), "spawn", int(count), str(typename), *where] if len(where) <= 4 and all(
-            _is_coordinate(number) for number in where
+        case [str(map), "spawn", int(count), str(typename), *where] if len(where) <= 4 and _are_coordinates(
+            *where
         ):
             only_in = Format.NEXT
             position = (map, "spawn", count, typename, *where, *[None, None, None, 0][len(where) :])

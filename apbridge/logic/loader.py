@@ -44,15 +44,6 @@ class _Loader:
         self._keys: dict[str, list[Record]] = defaultdict(list)
         self._at: dict[Position, list[Location]] = {}
         self._missing_maps: set[str] = set()
-        self._readers: dict[str, Callable[[Record], None]] = {
-            "SCAN": self._read_flags,
-            "MAP": self._read_map,
-            "ITEM": self._read_item,
-            "SECRET": self._read_secret,
-            "KEY": self._read_key,
-            "REGION": self._read_region,
-            "CHECK": self._read_check,
-        }
 
     def load(self, records: Records) -> Wad:
         for record in records.logic:
@@ -75,9 +66,9 @@ class _Loader:
         return self._wad
 
     def _read(self, record: Record) -> None:
-        reader = self._readers.get(record.kind)
+        reader = _READERS.get(record.kind)
         if reader and formats.is_usable(record, self._format, self._findings):
-            reader(record)
+            reader(self, record)
 
     def _map(self, name: str, record: Record) -> Map | None:
         map = self._wad.maps.get(name)
@@ -272,6 +263,17 @@ class _Loader:
         for location in self._wad.locations():
             location.name = naming.name_of(location, self._format)
             location.id = location_ids.setdefault(location.name, len(item_ids) + len(location_ids) + 1)
+
+
+_READERS: dict[str, Callable[[_Loader, Record], None]] = {
+    "SCAN": _Loader._read_flags,
+    "MAP": _Loader._read_map,
+    "ITEM": _Loader._read_item,
+    "SECRET": _Loader._read_secret,
+    "KEY": _Loader._read_key,
+    "REGION": _Loader._read_region,
+    "CHECK": _Loader._read_check,
+}
 
 
 def grant_type(weapon: str, map: str | None) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from apbridge.logic.files import Record
 from apbridge.logic.formats import Format, Position
@@ -11,6 +12,11 @@ Ways = dict[frozenset[str], Record]
 
 
 def prerequisites(keys: list[str]) -> frozenset[str]:
+    return _prerequisites(*keys)
+
+
+@lru_cache(maxsize=1024)
+def _prerequisites(*keys: str) -> frozenset[str]:
     return frozenset([key if "/" in key else f"key/{key}" for key in keys])
 
 

@@ -46,21 +46,20 @@ class Rules:
             if location.item and "weapon" in location.categories and options.amount_for(location) != "vanilla"
         }
         self._known: dict[tuple[str, Map], Condition] = {}
+        self._ways: dict[tuple[frozenset[str], Map], Condition] = {}
         self._open: list[tuple[str, Map]] = []
         self._locations: dict[tuple[object, ...], Condition] = {}
 
     def location(self, location: Location) -> Condition:
         map, tuning = self._wad.maps[location.map], location.tuning
-        area = self.map(map)
-        ways = tuning.ways
-        if tuning.region and tuning.region_record:
-            area = self._circuit.all_of([area, self.region(map, tuning.region, tuning.region_record)])
-        elif not ways:
-            ways = self._untuned_ways(location, map)
+        ways = tuning.ways if tuning.ways or tuning.region else self._untuned_ways(location, map)
         # Thousands of locations share a few dozen rules.
-        rule = (area, map, *ways)
+        rule = (map, tuning.region, *ways)
         if rule not in self._locations:
-            self._locations[rule] = self._circuit.all_of([area, self._any_way(ways, map)])
+            parts = [self.map(map), self._any_way(ways, map)]
+            if tuning.region and tuning.region_record:
+                parts.append(self.region(map, tuning.region, tuning.region_record))
+            self._locations[rule] = self._circuit.all_of(parts)
         return self._locations[rule]
 
     def map(self, map: Map) -> Condition:
@@ -89,8 +88,11 @@ class Rules:
         # With keys where the WAD has them, the apworld trusts the WAD and waives every prerequisite.
         return self._circuit.any_of(each) if each and not self._keys_stay_put else ALWAYS
 
-    def _all_terms(self, terms: Collection[str], map: Map, record: Record) -> Condition:
-        return self._circuit.all_of([self._term(term, map, record) for term in sorted(terms)])
+    def _all_terms(self, terms: frozenset[str], map: Map, record: Record) -> Condition:
+        if (terms, map) not in self._ways:
+            parts = [self._term(term, map, record) for term in sorted(terms)]
+            self._ways[terms, map] = self._circuit.all_of(parts)
+        return self._ways[terms, map]
 
     def _term(self, term: str, map: Map, record: Record) -> Condition:
         """Keys and weapons are those of `map`, even on a way through another map's region."""

@@ -1,11 +1,13 @@
 """Which of a slot's locations the player can reach, worked out from the apworld's data files alone.
 
-Neither `load_tracker` nor `reach` changes anything shared, so both can run in a worker thread.
+Both `load_tracker` and `reach` can run in a worker thread.
 """
 
+import gc
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -108,7 +110,8 @@ def load_tracker(
     trackers, refusals = [], []
     for source in _find(places, wad):
         try:
-            trackers.append(_load(source, room))
+            with _no_garbage_collection():
+                trackers.append(_load(source, room))
         except TrackingOff as refusal:
             refusals.append(refusal)
         except LogicError as error:
@@ -122,6 +125,18 @@ def load_tracker(
                 f"{_USE_THE_RIGHT_ONE}."
             )
     return trackers[0]
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Loading makes many objects and no cycles. Each pass over them would stop every other thread."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _find(places: Sequence[Path], wad: str) -> list[Source]:

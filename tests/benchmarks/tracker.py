@@ -17,7 +17,7 @@ from apbridge.logic import sources
 from apbridge.logic.check import check
 from tests.logic.wads import BOTH, NEXT, STABLE, VERSIONS, Room, apworld, item, key, level, region, tune_at
 
-ROUNDS = 9
+ROUNDS = 5
 KEYS = ["Red", "Blue", "Gold"]
 BALANCING = {
     STABLE: {"level_order_bias": 25, "local_weapon_bias": 50, "carryover_weapon_bias": 50},
@@ -43,10 +43,10 @@ def made_up(locations):
     return "".join(logic), "".join(tuning)
 
 
-def milliseconds(work):
+def milliseconds(work, rounds):
     """The median of the process's own time, which other programs do not add to."""
     times = []
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -72,11 +72,12 @@ def delays(work):
     return f"median {statistics.median(times):.1f} ms, longest {max(times):.1f} ms"
 
 
-def measure(label, path, format):
+def measure(label, path, format, rounds=ROUNDS):
     room = Room(path, format, **BALANCING[format])
     tracker = room.tracker(path)
     totals = Counter(id for id in room.items if id % 5)
-    load, update = milliseconds(lambda: room.tracker(path)), milliseconds(lambda: tracker.reach(totals))
+    load = milliseconds(lambda: room.tracker(path), rounds)
+    update = milliseconds(lambda: tracker.reach(totals), ROUNDS)
     print(f"{label}, {len(room.locations):,} locations: load {load:.0f} ms, update {update:.2f} ms")
     return room, load
 
@@ -98,7 +99,9 @@ def main():
                 "  another thread's delay while loading:",
                 delays(lambda room=room, at=small: room.tracker(at)),
             )
-            print(f"  ten times the size takes {measure(format, large, format)[1] / load:.1f} times as long")
+            print(
+                f"  ten times the size takes {measure(format, large, format, 1)[1] / load:.1f} times as long"
+            )
 
 
 if __name__ == "__main__":

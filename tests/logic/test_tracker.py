@@ -1,5 +1,6 @@
 """Finding the logic, and refusing what is not the room's. The rules themselves are in test_rules.py."""
 
+import gc
 import shutil
 import sys
 import zipfile
@@ -7,6 +8,7 @@ import zipfile
 import pytest
 
 from apbridge.logic import sources
+from apbridge.logic.model import Wad
 from apbridge.logic.tracker import MapItems, TrackingOff
 from tests.logic.wads import (
     HUB,
@@ -209,6 +211,15 @@ def test_names_that_windows_garbled_at_generation_still_match(tmp_path):
     for table in (room.items, room.locations):
         table.update({id: name.encode().decode("cp1252") for id, name in table.items()})
     assert room.reach(room.tracker(tmp_path), ["Level Access (MAP03)"])["MAP03 - CafÃ©"] == "IL"
+
+
+def test_loading_leaves_the_collector_on_and_nothing_for_it_to_do(room, tmp_path):
+    refusal(room, apworld(tmp_path, HUB))
+    gc.collect()
+    before = sum(isinstance(each, Wad) for each in gc.get_objects())
+    room.tracker(tmp_path / "original")
+    assert gc.isenabled()
+    assert sum(isinstance(each, Wad) for each in gc.get_objects()) == before
 
 
 def test_each_map_knows_its_items(tmp_path):
