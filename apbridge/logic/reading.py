@@ -93,7 +93,9 @@ def read_file(
 
     lines = text.split("\n")
     frames = list(files.frame(lines))
-    if frames:
+    if not frames:
+        findings.warn(At(file.label), "this file holds no records")
+    else:
         line, last = frames[-1]
         if not (lines[line - 1 + last.count("\n")] if packed else last).endswith("}"):
             findings.warn(At(file.label, line), "the last record has no end, so the apworld skips it")

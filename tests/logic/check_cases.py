@@ -134,6 +134,7 @@ _WARNINGS = [
     _in_logic("a field that is ignored", record("SECRET", pos=["MAP03", "secret", "tid", 1], x=1), "ignores"),
     _instead("a byte-order mark", "\ufeff" + TINY, 1, "byte-order mark"),
     _in_tuning("tuning for no location", tune("MAP03", 99, "Jade"), "no location here"),
+    _in_tuning("a file with no records", "\n", "no records", line=0),
     _in_tuning("a region of no map", region("MAP09", "yard"), "there is no map MAP09"),
     _in_tuning(
         "filler as a prerequisite",
