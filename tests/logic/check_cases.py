@@ -60,11 +60,7 @@ _ERRORS = [
     _in_logic("a field of the next format", level("MAP04", 3, monsters={}), "only the unstable", [STABLE]),
     _in_logic("skill and filter", item("MAP01", 9, "Lamp", skill=[1], filter=3), "both"),
     _in_logic("a fractional x", item("MAP01", 9.5, "Lamp"), "whole x"),
-    _in_logic(
-        "a coordinate that is no number",
-        item("MAP01", 9, "Orb", y=float("nan")) + item("MAP01", 9, "Orb", y=0, z=1),
-        "whole x",
-    ),
+    _in_logic("a coordinate beyond any float", item("MAP01", 10**400, "Orb"), "whole x"),
     _in_logic("a weapon named like a key", item("MAP03", 9, "Bow", "weapon", tag="Blue"), "unlock", [NEXT]),
     _in_logic("a map twice", level("MAP02"), "already has an AP-MAP, at"),
     _in_logic("an item of no map", item("MAP09", 1, "Lamp"), "no usable AP-MAP for MAP09"),

@@ -2,13 +2,17 @@
 
 import os
 import random
+import re
+import sys
+from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from apbridge.logic import sources
+from apbridge.logic import formats, sources
 from apbridge.logic.check import check
-from apbridge.logic.tracker import TrackingOff
+from apbridge.logic.tracker import TrackingOff, load_tracker
 from tests.harness import apbridge
 from tests.logic import check_cases, rule_cases
 from tests.logic.random_wads import random_wad
@@ -21,7 +25,7 @@ from tests.logic.real_apworld import (
     wrong_answers,
 )
 from tests.logic.wads import NEXT, STABLE, TINY, exit_of, item, save, slot_data, tune_at
-from tests.real.peers import Archipelago
+from tests.real.peers import Archipelago, Player
 
 _ROUNDS = int(os.environ.get("APBRIDGE_TEST_ROUNDS", "3"))
 _CHECKOUT = Path(os.environ.get("APBRIDGE_TEST_ARCHIPELAGO", "unset"))
@@ -31,7 +35,8 @@ _APWORLDS = sorted(_FOLDER.glob("zdoom_*.apworld"))
 
 @pytest.fixture(scope="module")
 def template(archipelago):
-    if not _APWORLDS or not sources.open_apworld(_APWORLDS[0]).version():
+    release = _APWORLDS and formats.parse_version(sources.open_apworld(_APWORLDS[0]).version())
+    if not release or release < (0, 8, 5):
         pytest.skip(f"{_FOLDER} has no WAD's apworld from release 0.8.5 or later")
     return _APWORLDS[0]
 
@@ -113,7 +118,35 @@ def test_a_game_is_generated_from_files_saved_in_notepad_and_packed(real, templa
     packed = apbridge("logic", "pack", folder, "--like", template, "-o", checkout / "custom_worlds")
     assert packed.returncode == 0, packed.stderr
 
-    archipelago = Archipelago(checkout, os.environ.get("APBRIDGE_TEST_PYTHON", "python"))
+    archipelago = Archipelago(checkout, os.environ.get("APBRIDGE_TEST_PYTHON", sys.executable))
     game = archipelago.generate(tmp_path, "UZDoom (My Wad)")
     assert game.placed["Marine", "MAP03 - Exit"] == ("Marine", "Level Clear (MAP03)")
     assert sum("Café" in place for _, place in game.placed) == 12
+
+
+def test_with_what_a_real_room_says_the_tracker_follows_the_spoilers_playthrough(
+    template, generated, start_server
+):
+    with closing(Player(start_server().address, "Marine", generated.game)) as player:
+        names = player.names(generated.game)
+        player.send("Get", keys=["_read_slot_data_1"])
+        slot_data = player.wait("Retrieved")["keys"]["_read_slot_data_1"]
+        received = Counter(each["item"] for each in player.wait("ReceivedItems")["items"])
+        slot = player.connected["missing_locations"]
+    items, locations = (
+        {id: name for name, id in names[f"{kind}_name_to_id"].items()} for kind in ("item", "location")
+    )
+    tracker = load_tracker([_CHECKOUT / "custom_worlds"], generated.wad, slot_data, items, locations, slot)
+    spoiler = next(generated.archive.parent.glob("*Spoiler.txt")).read_text("utf-8-sig")
+    spheres = re.findall(r"^[1-9]\d*: \{$(.*?)^\}$", spoiler, re.M | re.S)
+    assert len(spheres) > 5
+    earlier = {}
+    for sphere in spheres:
+        reached = {locations[id]: state for id, state in tracker.reach(received).items()}
+        for place in re.findall(r"^  (.*) \(Marine\): ", sphere, re.M):
+            # The generator exempts the starting level from balancing.
+            assert reached.get(place) in (("IL", "OOL") if place.startswith("MAP01") else ("IL",)), place
+            assert earlier.get(place) != "IL", place
+        found = re.findall(r"\((?:Marine|Quest)\): (.*) \(Marine\)$", sphere, re.M)
+        received.update(names["item_name_to_id"][name] for name in found)
+        earlier = reached
