@@ -43,7 +43,7 @@ class Real:
         return self.ask("load", path=str(path))
 
     def play(self, options, inventories, seed=0):
-        """`inventories` are lists of names, or how many to make up."""
+        """`inventories` are lists of names, how many to make up, or "everything" for the whole pool."""
         no_goal = {"win_map_count": 0, "win_map_names": [], "starting_levels": []}
         return self.ask("play", options=no_goal | options, seed=seed, inventories=inventories)
 

@@ -91,7 +91,9 @@ def play(options, seed, inventories):
             item for item in everything if rng.random() < (weapon_share if item.name in weapons else share)
         ]
 
-    if isinstance(inventories, int):
+    if inventories == "everything":
+        inventories = [everything]
+    elif isinstance(inventories, int):
         inventories = [made_up(multiworld.random) for _ in range(inventories)]
     else:
         inventories = [[world.create_item(name) for name in names] for names in inventories]

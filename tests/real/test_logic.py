@@ -28,6 +28,7 @@ from tests.logic.wads import NEXT, STABLE, TINY, exit_of, item, save, slot_data,
 from tests.real.peers import Archipelago, Player
 
 _ROUNDS = int(os.environ.get("APBRIDGE_TEST_ROUNDS", "3"))
+_STRICTEST = {STABLE: {}, NEXT: {"combat_logic_mode": 3}}
 _CHECKOUT = Path(os.environ.get("APBRIDGE_TEST_ARCHIPELAGO", "unset"))
 _FOLDER = Path(os.environ.get("APBRIDGE_TEST_APWORLDS") or _CHECKOUT / "custom_worlds")
 _APWORLDS = sorted(_FOLDER.glob("zdoom_*.apworld"))
@@ -60,6 +61,12 @@ def compare(real, path, rng):
     assert checked.findings.errors == []
     assert checked.wad.item_ids == names["items"]
     assert {location.name: location.id for location in checked.wad.locations()} == names["locations"]
+    warnings = "\n".join(finding.message for finding in checked.findings.warnings)
+    if cut_off := re.findall(r'^"(.*)".* even with every item', warnings, re.M):
+        [with_everything] = real.play(slot_data(real.format, **_STRICTEST[real.format]), "everything")[
+            "cases"
+        ]
+        assert [name for name in cut_off if names["locations"][name] in states(with_everything)] == []
     for seed in range(_ROUNDS):
         options = random_options(rng, real.format, names["maps"])
         try:
@@ -91,8 +98,7 @@ def test_the_rule_is_the_apworlds(real, tmp_path, case, format):
 
 def generate(real, path):
     real.load(path)
-    options = {"combat_logic_mode": 3} if real.format is NEXT else {}
-    return real.play(slot_data(real.format, **options) | {"included_item_categories": ["*:all"]}, 20)
+    return real.play(slot_data(real.format, **_STRICTEST[real.format]), 20)
 
 
 @pytest.mark.parametrize(("case", "format"), check_cases.ERRORS)
