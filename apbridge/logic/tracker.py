@@ -174,7 +174,21 @@ def _load(source: Source, room: _Room) -> Tracker:
     findings = Findings()
     records = read_source(source, findings)
     wad = loader.load(records, room.options.format, findings)
-    _check_loaded(source, room, findings)
+    try:
+        _check_loaded(source, room, findings)
+        return _fit(source, room, wad)
+    finally:
+        _free_gradually(records.logic, records.tuning, *(map.locations for map in wad.maps.values()))
+
+
+def _free_gradually(*piles: list[Any]) -> None:
+    """Python would free them in one step, during which no other thread can run."""
+    for pile in piles:
+        while pile:
+            pile.pop()
+
+
+def _fit(source: Source, room: _Room, wad: Wad) -> Tracker:
     in_game = _slot_locations(wad, room)
     if mismatch := _find_mismatch(wad, room, in_game):
         _check_release(source, _OLDEST_KNOWN)
