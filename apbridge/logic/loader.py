@@ -41,18 +41,9 @@ class _Loader:
         self._findings = findings
         self._hub_exits: frozenset[str] = frozenset()
         self._namesakes: dict[str, dict[tuple[str, str | None], Item]] = defaultdict(dict)
-        self._keys: dict[str, Record] = {}
+        self._keys: dict[str, list[Record]] = defaultdict(list)
         self._at: dict[Position, list[Location]] = {}
         self._missing_maps: set[str] = set()
-        self._readers: dict[str, Callable[[Record], None]] = {
-            "SCAN": self._read_flags,
-            "MAP": self._read_map,
-            "ITEM": self._read_item,
-            "SECRET": self._read_secret,
-            "KEY": self._read_key,
-            "REGION": self._read_region,
-            "CHECK": self._read_check,
-        }
 
     def load(self, records: Records) -> Wad:
         for record in records.logic:
@@ -75,9 +66,9 @@ class _Loader:
         return self._wad
 
     def _read(self, record: Record) -> None:
-        reader = self._readers.get(record.kind)
+        reader = _READERS.get(record.kind)
         if reader and formats.is_usable(record, self._format, self._findings):
-            reader(record)
+            reader(self, record)
 
     def _map(self, name: str, record: Record) -> Map | None:
         map = self._wad.maps.get(name)
@@ -174,7 +165,7 @@ class _Loader:
         map.locations.append(location)
 
     def _read_key(self, record: Record) -> None:
-        self._keys[f"{record.fields['tag']} ({record.fields['scopename']})"] = record
+        self._keys[f"{record.fields['tag']} ({record.fields['scopename']})"].append(record)
 
     def _read_region(self, record: Record) -> None:
         name, keys = record.fields["map"], record.fields["keys"]
@@ -218,11 +209,12 @@ class _Loader:
 
     def _add_keys(self) -> None:
         items = self._wad.items
-        for name, record in self._keys.items():
+        for name, copies in self._keys.items():
+            record = copies[-1]
             fields = record.fields
             maps = [map for each in dict.fromkeys(fields["maps"]) if (map := self._map(each, record))]
             for map in maps:
-                map.keys.append(Key(name, fields["typename"], record))
+                map.keys.append(Key(name, fields["typename"], len(copies), record))
             if name in items:
                 continue
             if not fields["scopename"]:
@@ -243,6 +235,9 @@ class _Loader:
                 grant = Item(
                     tag, typename, categories, weapon.record, scope, is_flag=True, grants=weapon.typename
                 )
+                if (other := self._wad.items.get(tag)) and not other.grants:
+                    problem = f'this weapon\'s unlock would be called "{tag}", like the item at'
+                    self._findings.error(weapon.record, f"{problem} {place(other.record)}")
                 self._wad.items[tag] = grant
                 self._wad.items_by_type[typename] = [grant]
 
@@ -268,6 +263,17 @@ class _Loader:
         for location in self._wad.locations():
             location.name = naming.name_of(location, self._format)
             location.id = location_ids.setdefault(location.name, len(item_ids) + len(location_ids) + 1)
+
+
+_READERS: dict[str, Callable[[_Loader, Record], None]] = {
+    "SCAN": _Loader._read_flags,
+    "MAP": _Loader._read_map,
+    "ITEM": _Loader._read_item,
+    "SECRET": _Loader._read_secret,
+    "KEY": _Loader._read_key,
+    "REGION": _Loader._read_region,
+    "CHECK": _Loader._read_check,
+}
 
 
 def grant_type(weapon: str, map: str | None) -> str:
