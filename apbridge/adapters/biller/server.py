@@ -89,6 +89,8 @@ class Biller:
                 case _ if (player := zone.players.get(message.pid)) and self._keeps_pace(player):
                     if isinstance(message, m.Command) and message.name.lower() != "ap":
                         tasks.create_task(self._run_command(player, message))
+                        # Let it start, so that ?chat takes effect before the next line is heard.
+                        await asyncio.sleep(0)
                     else:
                         self._hear(player, message)
         attempts.clear()

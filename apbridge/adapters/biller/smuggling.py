@@ -22,18 +22,20 @@ class SmugglingGuard:
 
     def feed(self, line: bytes) -> list[bytes]:
         """The lines that can now be trusted."""
-        within_reach = self._reach >= 0
+        reach = self._reach
         self._reach -= len(line) + 1
         if start := _START.match(line):
             self._reach = max(self._reach, MAX_PASSWORD - (len(line) + 1 - start.end()))
-        if not within_reach:
-            return [line]
-        if _ENDING.search(line):
+        ending = _ENDING.search(line)
+        if ending and ending.start() <= reach:
             self.held.clear()
-            # This may be the next player's login, and a login proves itself.
-            return [line] if start else []
-        self.held.append(line)
-        return self.release() if self._reach < 0 else []
+            return []
+        if len(line) < reach:
+            self.held.append(line)
+            return []
+        # This line cannot be part of a password, so nor can those before it.
+        held, self.held = self.held, []
+        return [*held, line]
 
     def release(self) -> list[bytes]:
         """For when the zone falls silent. It sends a login in one piece, so the rest is not coming."""

@@ -1,9 +1,15 @@
 import pytest
 
-from apbridge.adapters.biller import passwords
+from apbridge.adapters.biller import bot, outlet, passwords
 from tests.real.conftest import archipelago, generated, start_server  # noqa: F401
 
 
 @pytest.fixture(autouse=True)
 def cheap_hashes(monkeypatch):
     monkeypatch.setattr(passwords, "COST", 2)
+
+
+@pytest.fixture(autouse=True)
+def quick_pace(monkeypatch):
+    monkeypatch.setattr(outlet, "INTERVAL", 0.0001)
+    monkeypatch.setattr(bot, "INTERVAL", 0.0001)
