@@ -3,6 +3,9 @@
 1. The prompt alone proves nothing: the game also shows it while it asks for a planet's name.
 2. Other players' words are never evidence: wording counts only at the start of a line, outside any hail.
 3. In doubt the player is not at the flight prompt. Silence costs nothing, and a stray command can.
+
+A BBS that wraps lines can make the tail of a hail look like any message. But the hail's true end must
+follow, so what comes hard on a hail is undone if such an end turns up before the game pauses.
 """
 
 from dataclasses import dataclass
@@ -40,7 +43,7 @@ class Hail:
     text: str
 
 
-Happening = Boarded | Destroyed | Hail
+Happening = Boarded | Hail
 
 
 class Cockpit:
@@ -56,13 +59,19 @@ class Cockpit:
         self._lines_of_message = 0
         self._hailer: tuple[str, str] | None = None
         self._hail_lines: list[str] = []
-        self._hail_over = False
         self._own_hail: Hail | None = None
-        self._dialogue_asked_again = False
+        self._dialogues_typed_ahead = 0
+        self._just_hailed = False
+        self._phase_if_forged: Phase | None = None
+        self._ship_lost = False
 
     @property
     def aboard(self) -> bool:
         return self.phase not in (Phase.ASHORE, Phase.WRECKED)
+
+    @property
+    def within_framed_message(self) -> bool:
+        return self._framed and self.amid_message
 
     def is_opaque(self, line: str) -> bool:
         """Whether a line that starts so is another player's words."""
@@ -80,10 +89,10 @@ class Cockpit:
 
     def player_entered(self, line: str) -> None:
         self.spend_prompt()
-        self._dialogue_asked_again = False
-        if self.aboard and self._wording.match("dialogue_command", line):
+        if (self.aboard or self._phase_if_forged) and self._wording.match("dialogue_command", line):
+            self._phase_if_forged = self._phase_if_forged and Phase.DIALOGUE
             # Typed ahead, it opens a dialogue just after the game has said that this one is over.
-            self._dialogue_asked_again = self.phase is Phase.DIALOGUE
+            self._dialogues_typed_ahead += self.phase is Phase.DIALOGUE
             self.phase = Phase.DIALOGUE
         elif self.phase is Phase.FLYING and line.lower() == "x":
             self.phase = Phase.LEAVING
@@ -98,7 +107,15 @@ class Cockpit:
 
     def resume(self) -> None:
         """The player says that this is the flight prompt."""
-        self.phase = Phase.FLYING
+        self.phase, self._dialogues_typed_ahead = Phase.FLYING, 0
+
+    def game_paused(self, line: str) -> Destroyed | None:
+        """The game has fallen silent, after a line that it has not ended."""
+        if self.aboard and not self.is_opaque(line) and self._wording.match("menu", line):
+            self.phase = Phase.ASHORE
+        lost, self._ship_lost = self._ship_lost, False
+        self._just_hailed, self._phase_if_forged = False, None
+        return Destroyed() if lost else None
 
     def begin_frame(self) -> None:
         self._framed = True
@@ -114,11 +131,17 @@ class Cockpit:
 
     def game_said(self, line: str, *, framed: bool) -> Happening | None:
         """Take in a whole line. `framed` says that it held a begin marker."""
+        happening = self._line(line, framed)
+        if self._phase_if_forged and line.split()[-1:] == [">"]:
+            self.phase, self._phase_if_forged, self._ship_lost = self._phase_if_forged, None, False
+        return happening
+
+    def _line(self, line: str, framed: bool) -> Happening | None:
         spent, self._prompt_is_spent = self._prompt_is_spent, False
         if line.endswith(MESSAGE_START) and not self.is_opaque(line):
-            self._prompted |= line.startswith(">") and not spent
+            self._prompted |= set(line.removesuffix(MESSAGE_START)) == {">"} and not spent
             self.amid_message, self._framed = True, framed
-            self._lines_of_message, self._hailer, self._hail_over = 0, None, False
+            self._lines_of_message, self._hailer = 0, None
             return None
         if self.is_opaque(line):
             return self._hail_line(line)
@@ -143,7 +166,7 @@ class Cockpit:
         if self._hailer and not line.rstrip().endswith(">") and len(self._hail_lines) < _MAX_HAIL_LINES:
             return None
         text, self._hail_lines = " ".join(self._hail_lines), []
-        hailer, self._hailer, self._hail_over = self._hailer, None, True
+        hailer, self._hailer, self._just_hailed = self._hailer, None, True
         return Hail(*hailer, text[1:].removesuffix(">").strip()) if hailer and self.aboard else None
 
     def _wording_line(self, line: str) -> Happening | None:
@@ -152,25 +175,32 @@ class Cockpit:
 
         if not self.aboard:
             if welcome := self._wording.match("welcome", line):
-                self.phase, self.commander = Phase.FLYING, welcome["name"] or ""
+                self.resume()
+                self.commander = welcome["name"] or ""
                 return Boarded()
             if says("menu"):
                 self.phase = Phase.ASHORE
         elif says("destroyed"):
-            # It is a message of its own, and so never the wrapped tail of a hail.
-            if self.amid_message and not self._hail_over:
-                self.phase = Phase.WRECKED
-                return Destroyed()
+            if self.amid_message:
+                self._move_to(Phase.WRECKED)
+                self._ship_lost = True
         elif says("menu"):
-            self.phase = Phase.ASHORE
+            self._move_to(Phase.ASHORE)
         elif says("dialogue"):
             self.phase = Phase.DIALOGUE
         elif says("hail_sent"):
             hail, self._own_hail = self._own_hail, None
             return hail
         elif self.phase is Phase.LEAVING and says("exit_refused"):
-            self.phase = Phase.FLYING
+            self._move_to(Phase.FLYING)
         elif self.phase is Phase.DIALOGUE and says("dialogue_over"):
-            self.phase = Phase.DIALOGUE if self._dialogue_asked_again else Phase.FLYING
-            self._dialogue_asked_again = False
+            if self._dialogues_typed_ahead:
+                self._dialogues_typed_ahead -= 1
+            else:
+                self._move_to(Phase.FLYING)
         return None
+
+    def _move_to(self, phase: Phase) -> None:
+        if self._just_hailed:
+            self._phase_if_forged = self._phase_if_forged or self.phase
+        self.phase = phase

@@ -64,6 +64,14 @@ class Frontend:
         await self.context.listen(self.settings.listen, self._serve, most=MAX_TERMINALS)
 
     async def _serve(self, terminal: Connection) -> None:
+        # As each caller comes and goes, a count of callers takes the place of the ships' state.
+        self.report()
+        try:
+            await self._put_through(terminal)
+        finally:
+            asyncio.get_running_loop().call_later(TICK, self.report)
+
+    async def _put_through(self, terminal: Connection) -> None:
         negotiation = await self._gate.admit(terminal) if self._gate else b""
         try:
             bbs = await dial(self.settings.bbs)
@@ -82,13 +90,13 @@ class Frontend:
             bbs.close()
 
     def relays_hails(self, visit: "Visit") -> bool:
-        """Only one ship does, or each hail would cross once for each."""
-        first = next((each for each in self._visits if each.aboard), None)
+        """Only one ship does, or each hail would cross once for each. It may just have been lost."""
+        first = next((each for each in self._visits if each.aboard), visit)
         return bool(self.settings.hail_channel) and first is visit
 
     def report(self) -> None:
         state = one_line("; ".join(visit.state() for visit in self._visits))
-        if self.context.feed.snapshot().adapters.get(self.context.name) != state:
+        if state and self.context.feed.snapshot().adapters.get(self.context.name) != state:
             self.context.report(state)
 
 
@@ -147,9 +155,7 @@ class Visit:
                         events = receive(data, time.monotonic())
                 if self._plain_relay:
                     destination.write(data)
-                for event in events:
-                    with self._survived():
-                        self._handle(event)
+                self._handle_all(events)
                 self._advance()
         except (OSError, PeerError) as error:
             logger.info("the link with %s ended: %s", source.peer, describe(error))
@@ -162,7 +168,7 @@ class Visit:
     def _advance(self) -> None:
         if not self._plain_relay:
             with self._or_plain_relay():
-                self._session.advance(time.monotonic())
+                self._handle_all(self._session.advance(time.monotonic()))
                 self._bbs.write(self._session.data_for_bbs())
                 self._terminal.write(self._session.terminal.data_to_send())
         with self._survived():
@@ -186,6 +192,11 @@ class Visit:
         except Exception as error:
             logger.exception("the multiworld's side failed")
             self._session.terminal.note(f"That failed, but your game goes on: {type(error).__name__}")
+
+    def _handle_all(self, events: list[Event]) -> None:
+        for event in events:
+            with self._survived():
+                self._handle(event)
 
     def _handle(self, event: Event) -> None:
         match event:
@@ -229,7 +240,7 @@ class Visit:
             self._tell(["Taking this for the flight prompt."])
         else:
             person = Person(self._session.cockpit.commander or "pilot", owner=self._is_owner)
-            self._tell(self._context.command(person, line, most=20, more_help=_MORE_HELP) or ["Sent."])
+            self._tell(self._context.command(person, line, most=20, more_help=_MORE_HELP))
 
     def _tell(self, lines: list[str]) -> None:
         for line in lines:
@@ -237,17 +248,18 @@ class Visit:
 
     async def _follow(self) -> NoReturn:
         while True:
-            with self._survived(), self._context.events(private=self._is_owner) as events:
+            with self._survived(), self._context.events(echoes=True, private=self._is_owner) as events:
                 async for event in events:
                     if isinstance(event, Message):
                         self._announce(event)
             await asyncio.sleep(30)
 
     def _announce(self, message: Message) -> None:
+        is_echo = isinstance(message, Chat | Death) and message.origin == self._context.name
         if not self._muted:
-            harmless = " (Your ship is unharmed.)" if isinstance(message, Death) and self.aboard else ""
-            self._news.put(message.text + harmless)
-        if isinstance(message, Chat) and self._frontend.relays_hails(self):
+            is_harmless = isinstance(message, Death) and self.aboard
+            self._news.put(message.text + (" (Your ship is unharmed.)" if is_harmless else ""))
+        if isinstance(message, Chat) and not is_echo and self._frontend.relays_hails(self):
             # Each piece bears the tag by which any bridge knows not to relay it again.
             tag = f"[ap] {to_ascii(message.sender).replace(':', '_')[:20]}: "
             for piece in textwrap.wrap(to_ascii(message.said[:1000]), MAX_HAIL - len(tag), max_lines=4):

@@ -144,6 +144,8 @@ class Screen:
             return False
         text = line if exchange.within_record else line.lstrip(">")
         if not text.endswith(MESSAGE_START):
+            if exchange.query and self._cockpit.within_framed_message:
+                return False  # Records are never framed, and a planet's beacon can say anything.
             return exchange.claim(text, amid_message=self._cockpit.amid_message)
         if exchange.interrupt(text.removesuffix(MESSAGE_START)):
             self._hide(self._line.rfind(MESSAGE_START.encode()))

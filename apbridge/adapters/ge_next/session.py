@@ -21,6 +21,8 @@ from apbridge.adapters.ge_next.wording import Wording
 
 QUIET_SECONDS = 0.3
 """Both sides must have been silent for so long."""
+QUIET_SECONDS_AFTER_TYPING_AHEAD = 3.0
+"""A prompt then proves less, as more of the player's lines may be waiting behind it."""
 HOLD_SECONDS = 1.0
 ANSWER_SECONDS = 10.0
 ASKED_SECONDS = 10.0
@@ -59,6 +61,8 @@ class Session:
         self._telnet_of_bbs, self._telnet_of_terminal = Telnet(), Telnet()
         self._to_bbs = bytearray()
         self._heard_at = self._typed_at = self._sent_at = self._next_poll = self._next_hail = 0.0
+        self._quiet_seconds = QUIET_SECONDS
+        self._line_unanswered = False
         self._exchange: Exchange | None = None
         self._exchange_was_asked = False
         self._setup: deque[Query] = deque()
@@ -72,7 +76,7 @@ class Session:
             if not is_text:
                 self.terminal.write_command(piece)
                 continue
-            self._heard_at = now
+            self._heard_at, self._line_unanswered = now, False
             if not self.cockpit.aboard and (b"\r" in piece or b"\n" in piece):
                 self._keyboard.start_afresh()
             events += self._screen.receive_data(piece)
@@ -94,6 +98,9 @@ class Session:
                         self._typed_at = now
                     case Entered(line):
                         self.cockpit.player_entered(line)
+                        if self._line_unanswered:
+                            self._quiet_seconds = QUIET_SECONDS_AFTER_TYPING_AHEAD
+                        self._line_unanswered = True
                     case Command(_, echo):
                         self.terminal.enter(echo)
                         events.append(event)
@@ -125,11 +132,14 @@ class Session:
         if self.cockpit.aboard:
             self._hails.append((now + HAIL_SECONDS, f"SEND {channel.upper()} {_hail_text(text)}"))
 
-    def advance(self, now: float) -> None:
+    def advance(self, now: float) -> list[Event]:
         """Do what has fallen due. Call it after any input, and ten times a second."""
+        events: list[Event] = []
+        if now - self._heard_at >= QUIET_SECONDS and (loss := self.cockpit.game_paused(self._screen.line)):
+            events.append(loss)
         if self._exchange is not None and self._is_hopeless(self._exchange, now):
             self._screen.release()
-            self._conclude()
+            events += self._conclude()
         if self._exchange is None and self._screen.holding and now - self._heard_at >= HOLD_SECONDS:
             self._screen.release()
         while self._asked and (self._asked[0][0] < now or self.cockpit.phase is not Phase.FLYING):
@@ -138,13 +148,15 @@ class Session:
         while self._hails and (self._hails[0][0] < now or not self.cockpit.aboard):
             self._hails.popleft()
         if self._may_speak(now):
+            self._quiet_seconds = QUIET_SECONDS
             self._speak(now)
+        return events
 
     def _may_speak(self, now: float) -> bool:
         return (
             self._exchange is None
             and not self._keyboard.typed
-            and now - max(self._heard_at, self._typed_at) >= QUIET_SECONDS
+            and now - max(self._heard_at, self._typed_at) >= self._quiet_seconds
             and self.cockpit.is_idle(self._screen.line)
         )
 
@@ -172,6 +184,8 @@ class Session:
 
     def _is_hopeless(self, exchange: Exchange, now: float) -> bool:
         """The game may have answered in words that are not known here."""
+        if not self.cockpit.aboard:
+            return True
         prompted = exchange.echoed and self._screen.line.startswith(">")
         if prompted and (self._typed_at >= self._sent_at or now - self._heard_at >= HOLD_SECONDS):
             # After a message, a prompt may come before the answer.

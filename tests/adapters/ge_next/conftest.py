@@ -1,0 +1,1 @@
+from tests.real.conftest import archipelago, generated, start_server  # noqa: F401
