@@ -22,6 +22,7 @@ class Terminal:
         self._colours: deque[bytes] = deque(maxlen=8)
         """Those in force where that line starts."""
         self._understands_ansi = False
+        self._after_cr = self._fed_line_early = False
         self._draft = self._draft_shown = b""
         self._notes: deque[bytes] = deque(maxlen=200)
 
@@ -33,6 +34,10 @@ class Terminal:
         """The BBS's text."""
         if not data:
             return
+        fed_early, self._fed_line_early = self._fed_line_early, False
+        self._after_cr = data.endswith(b"\r")
+        if fed_early:
+            data = data.removeprefix(b"\n")
         if COLOUR.sub(b"", data):
             self._show_draft(b"")
         self._output += data
@@ -71,7 +76,14 @@ class Terminal:
         output, self._output = bytes(self._output), bytearray()
         return output
 
+    def _finish_line_end(self) -> None:
+        """Between a CR and its LF, the bridge's text would overwrite the line."""
+        if self._after_cr:
+            self._output += b"\n"
+            self._after_cr, self._fed_line_early = False, True
+
     def _show_notes(self) -> None:
+        self._finish_line_end()
         self._show_draft(b"")
         line = bare(self._line)
         if line:
@@ -90,6 +102,8 @@ class Terminal:
         return re.sub(rb"[\0-\x07\x09-\x1a\x1c-\x1f]", b"", line)
 
     def _show_draft(self, wanted: bytes) -> None:
+        if wanted:
+            self._finish_line_end()
         while not wanted.startswith(self._draft_shown):
             self._draft_shown = self._draft_shown[:-1]
             self._output += RUB_OUT

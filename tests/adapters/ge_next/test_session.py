@@ -310,6 +310,21 @@ def test_news_appears_at_once_and_what_was_being_typed_is_drawn_again():
         assert flight.screen[-2:] == ["[ap] news", ">" + keys.strip("\b")]
 
 
+@pytest.mark.parametrize(
+    ("keys", "note", "after"), [("/ap w", "", ["/ap w"]), ("", "news", ["[ap] news", ""])]
+)
+def test_nothing_overwrites_a_line_whose_line_feed_is_still_to_come(keys, note, after):
+    flight = flying()
+    flight.bbs.output += b"***\r\nTorpedo!\r"
+    flight.wait(0.1)
+    flight.press(keys)
+    flight.session.terminal.note(note)
+    flight.advance()
+    flight.bbs.output += b"\n"
+    flight.wait(0.1)
+    assert flight.screen[-1 - len(after) :] == ["Torpedo!", *after]
+
+
 def test_a_sysops_wording_can_be_set():
     flight = flying(wording={"destroyed": "Boom"})
     flight.bbs.message(*DEATH)
