@@ -1,7 +1,6 @@
 import pytest
 
 from apbridge.adapters.biller import bot, outlet, passwords
-from tests.real.conftest import archipelago, generated, start_server  # noqa: F401
 
 
 @pytest.fixture(autouse=True)

@@ -3,8 +3,7 @@
 import asyncio
 
 from tests.adapters.biller.rig import Zone, biller
-from tests.adapters.fakes import calling, in_loop
-from tests.harness import free_port
+from tests.adapters.fakes import calling, in_loop, port_on
 
 
 def said(stage):
@@ -13,9 +12,8 @@ def said(stage):
 
 @in_loop
 async def test_a_zone_and_the_room_exchange_chat(stage):
-    port = free_port()
-    stage.start_all("--biller", port)
-    stage.until(lambda: "listening" in stage.bridge.status()["adapters"]["biller"])
+    stage.start_all("--biller", 0)
+    port = port_on(stage, "biller")
     async with calling(port) as caller:
         zone = Zone(caller)
         zone.send("CONNECT:1.3.1:asss 1.6.2:Warzone:NET:bill")

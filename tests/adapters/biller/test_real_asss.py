@@ -10,13 +10,12 @@ import shutil
 import socket
 import subprocess
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from tests.adapters.fakes import port_on
 from tests.harness import free_port, wait_for
-from tests.real.peers import Player
 
 TREE = os.environ.get("APBRIDGE_TEST_ASSS", "")
 pytestmark = [
@@ -29,6 +28,8 @@ MODULES = """
 prng logman log_console mainloop config playerdata lagdata bw_default net chatnet arenaman mapdata capman
 mapnewsdl core clientset cmdman chat billing
 """
+# ASSS never sets the new-player flag for a chat client.
+SETTINGS = '[adapters.biller]\nlisten = 0\nnew_accounts = "automatic"\n'
 
 
 class Asss:
@@ -100,26 +101,15 @@ def call(stage):
     return lambda zone, name, password="pw": stage.enter_context(closing(ChatClient(zone, name, password)))
 
 
-def write_settings(*lines):
-    # ASSS never sets the new-player flag for a chat client.
-    text = "\n".join(["[adapters.biller]", 'new_accounts = "automatic"', *lines])
-    Path(os.environ["APBRIDGE_CONFIG"]).write_text(text)
-
-
-def test_a_real_zone_and_a_real_room_exchange_chat(stage, generated, start_server, start_zone, call):
-    port = free_port()
-    write_settings()
-    start_server()
-    quest = stage.enter_context(closing(Player(stage.address, "Quest", "APQuest")))
-    stage.start_bridge("--biller", port, "--server", stage.address)
-    stage.start_game(world=replace(stage.world, seed=generated.seed, wad=generated.wad))
-    wait_for(lambda: stage.bridge.status()["room"]["state"] == "connected")
-    zone = start_zone("Warzone", port)
+def test_a_real_zone_and_a_real_room_exchange_chat(stage, real_room, start_zone, call):
+    room = real_room(SETTINGS)
+    quest = room.quest
+    zone = start_zone("Warzone", port_on(stage, "biller"))
     zone.logs("logged into user db server (Archipelago; apbridge")
     alice = call(zone, "Alice").enter()
 
     alice.send("SEND:CHAT:!release: grüß dich")
-    quest.wait("PrintJSON", lambda packet: packet.get("message") == "[biller] Alice: !release: grüß dich")
+    room.hears("[biller] Alice: !release: grüß dich")
     quest.send("Say", text="hello, zone")
     assert alice.sees("MSG:CHAT") == "MSG:CHAT:1:Archipelago> Quest: hello, zone"
 
@@ -135,7 +125,7 @@ def test_a_real_zone_and_a_real_room_exchange_chat(stage, generated, start_serve
 
 def test_two_real_zones_share_accounts_channels_and_squads(stage, start_zone, call):
     port = free_port()
-    write_settings('password = "bill"')
+    Path(os.environ["APBRIDGE_CONFIG"]).write_text(SETTINGS + 'password = "bill"')
     stage.start_all("--biller", port)
     north, south = start_zone("North", port), start_zone("South", port)
     start_zone("Stranger", port, "guess").logs("rejected login: wrong password")

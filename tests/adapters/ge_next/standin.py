@@ -9,6 +9,7 @@ import asyncio
 import re
 from contextlib import asynccontextmanager, suppress
 
+DO_SUPPRESS_GO_AHEAD, WILL_ECHO = b"\xff\xfd\x03", b"\xff\xfb\x01"
 CYAN, WHITE = "\x1b[1;36m", "\x1b[0;37m"
 INVALID = f"\r\x1b[1;31m[ERROR]{WHITE} Invalid command, try again.\r"
 MENU = "\rSelect P, G, R, M, X to exit : "
@@ -64,7 +65,7 @@ class Bbs:
         self.between_records = lambda: None
         self._frontend, self._width = frontend, width
         self._repeats_prompt, self._copies = repeats_prompt, 1 + doubles_markers
-        self._typed, self._telnet_bytes = "", 0
+        self._typed, self._telnet = "", b""
         self.write(f"\x1b[2J\x1b[H{CYAN}╔═ Stand-in ═╗{WHITE}\rUsername: ")
 
     @property
@@ -82,8 +83,8 @@ class Bbs:
     def receive(self, data):
         self.received += data
         for byte in data:
-            if byte == 255 or self._telnet_bytes:
-                self._telnet_bytes = self._telnet_bytes - 1 if self._telnet_bytes else 2
+            if byte == 255 or self._telnet:
+                self._negotiate(self._telnet + bytes([byte]))
             elif byte == 13:
                 line, self._typed = self._typed, ""
                 self.write("\r")
@@ -112,6 +113,11 @@ class Bbs:
     def destroy(self):
         self.state, self.in_combat = "dead", False
         self.message(*DEATH)
+
+    def _negotiate(self, command):
+        self._telnet = command if len(command) < 3 else b""
+        if command == DO_SUPPRESS_GO_AHEAD:
+            self.output += WILL_ECHO + b"\xff\xfb\x03"
 
     def _wrapped(self, line):
         while self._width and len(re.sub(r"\x1b\[[\d;]*\w", "", line)) > self._width:

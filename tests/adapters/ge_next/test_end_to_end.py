@@ -8,20 +8,19 @@ from pathlib import Path
 
 import pytest
 
-from tests.adapters.fakes import in_loop, until
+from tests.adapters.fakes import in_loop, port_on, until
 from tests.adapters.ge_next.rig import piloting
 from tests.adapters.ge_next.standin import hosting
-from tests.harness import free_port
 from tests.real.peers import Player
 
 
 @asynccontextmanager
 async def aboard(stage, world):
-    port = free_port()
     settings = '[adapters.ge-next]\ncode = "COOLBBS"\nhails = true\ndeath_link = true\n'
     Path(os.environ["APBRIDGE_CONFIG"]).write_text(settings)
     async with hosting(frontend="COOLBBS", width=79) as host:
-        stage.start_bridge("--ge-next", host.address, "--ge-next-listen", port)
+        stage.start_bridge("--ge-next", host.address, "--ge-next-listen", 0)
+        port = port_on(stage, "ge-next")
         stage.start_game(world=world)
         stage.until(lambda: stage.bridge.status()["room"]["state"] == "connected")
         async with piloting(port) as pilot:

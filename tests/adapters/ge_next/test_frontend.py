@@ -6,7 +6,7 @@ from apbridge.adapters.ge_next import adapter, frontend, session
 from apbridge.feed import Death, Find, Notice, Reply, Room
 from tests.adapters.fakes import chat, configured, in_loop, message, port_of, running, until
 from tests.adapters.ge_next.rig import piloting
-from tests.adapters.ge_next.standin import hosting
+from tests.adapters.ge_next.standin import DO_SUPPRESS_GO_AHEAD, WILL_ECHO, hosting
 from tests.harness import free_port
 
 
@@ -170,6 +170,14 @@ async def test_a_wrong_password_never_reaches_the_bbs_and_guessing_is_throttled(
                 pilot.enter(password)
                 await pilot.sees(answer)
         assert host.calls == []
+
+
+@in_loop
+async def test_negotiation_begun_before_the_password_still_reaches_the_bbs():
+    async with bridge(password="sesame") as (host, _, port), piloting(port) as pilot:
+        pilot.writer.write(DO_SUPPRESS_GO_AHEAD + b"\xff\xfd\x01sesamx\x7fe\r")
+        await until(lambda: pilot.shown.count(WILL_ECHO) == 2)
+        assert host.calls[0].received == DO_SUPPRESS_GO_AHEAD
 
 
 @in_loop

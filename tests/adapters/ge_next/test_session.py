@@ -372,6 +372,7 @@ def test_whatever_happens_it_harms_nothing_shows_nothing_of_its_own_and_hides_no
     flight.wait(2)
     assert bbs.objections == [] and bbs.scanned == []
     assert [line for line in flight.screen if LEAK.search(line)] == []
-    assert [line for line in flight.screen if line.startswith("Message")] == messages
+    # A line that a note interrupts is drawn again.
+    assert list(dict.fromkeys(re.findall(r"(?m)^Message \d+\.$", "\n".join(flight.screen)))) == messages
     assert [hail.text for hail in flight.happened(Hail)] == hails
     assert all(each.section == EXPECTED[each.section.word] for each in flight.happened(Answer) if each.asked)

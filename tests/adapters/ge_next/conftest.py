@@ -1,1 +1,0 @@
-from tests.real.conftest import archipelago, generated, start_server  # noqa: F401
