@@ -137,6 +137,7 @@ def test_only_passive_sections_are_polled_and_only_if_wanted():
 def test_nothing_is_typed_into_a_half_typed_line():
     flight = flying()
     flight.press("rep")
+    flight.wait(20, stalled=True)  # No echo shows yet that the line is in use.
     flight.wait(20)
     flight.bbs.hail("Khan", "hello")
     flight.wait(20)
