@@ -163,7 +163,7 @@ class Daemon:
         return self._snapshot
 
     def maps(self) -> tuple[feed.Map, ...]:
-        return view.maps(self._bridge.current) if self._bridge.current else ()
+        return view.maps(self._bridge.current, self._tracking.keys()) if self._bridge.current else ()
 
     def names(self) -> feed.Names:
         return view.names(self._bridge.current) if self._bridge.current else feed.Names()

@@ -6,7 +6,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,7 @@ from apbridge.bridge.saved import GameKey
 from apbridge.bridge.slot import Slot
 
 if TYPE_CHECKING:
-    from apbridge.logic.tracker import Tracker
+    from apbridge.logic.reach import Tracker
 
 T = TypeVar("T")
 
@@ -61,6 +61,10 @@ class Tracking:
         if (slot := self._current()) and self._basis and self._basis.game == slot.game:
             return self._tracker is not None, self._problem
         return False, ""
+
+    def keys(self) -> Mapping[str, tuple[int, ...]]:
+        """The keys of each map of the current game, while it is tracked."""
+        return self._tracker.keys if self._tracker and self.state()[0] else {}
 
     def update_soon(self) -> None:
         self._due.set()

@@ -1,7 +1,7 @@
 """The core's state and news, in the feed's terms."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from apbridge import feed
 from apbridge.archipelago.requests import STATUS_GOAL
@@ -58,7 +58,8 @@ def snapshot(bridge: Bridge) -> feed.Snapshot:
     )
 
 
-def maps(slot: Slot) -> tuple[feed.Map, ...]:
+def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...]:
+    """`keys` is the tracker's word on each map's. Otherwise names tell, which misses a hub's."""
     if not (room := slot.last_room):
         return ()
     locations: defaultdict[str, dict[int, str]] = defaultdict(dict)
@@ -68,6 +69,10 @@ def maps(slot: Slot) -> tuple[feed.Map, ...]:
     held: defaultdict[str, list[str]] = defaultdict(list)
     for item in _items(room):
         held[naming.scope_of_item(item.name)].append(item.name)
+    held_keys = held | {
+        map_name: sorted(room.item_name(key, room.slot) for key in ids if room.totals[key])
+        for map_name, ids in keys.items()
+    }
     return tuple(
         feed.Map(
             name=map_name,
@@ -75,7 +80,7 @@ def maps(slot: Slot) -> tuple[feed.Map, ...]:
             cleared=any(
                 naming.is_exit(name) and location in room.checked for location, name in names.items()
             ),
-            keys=tuple(filter(None, map(naming.key_of_item, held[map_name]))),
+            keys=tuple(filter(None, map(naming.key_of_item, held_keys[map_name]))),
             checked=len(room.checked & names.keys()),
             locations=len(names),
             reachable=tuple(

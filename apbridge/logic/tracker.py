@@ -1,7 +1,4 @@
-"""Which of a slot's locations the player can reach, worked out from the apworld's data files alone.
-
-Both `load_tracker` and `reach` can run in a worker thread.
-"""
+"""Which of a slot's locations the player can reach, worked out from the apworld's data files alone."""
 
 import gc
 import re
@@ -10,19 +7,20 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from apbridge.logic import formats, loader, sources
-from apbridge.logic.circuit import IN_LOGIC, Circuit, Condition
+from apbridge.logic.circuit import Circuit
 from apbridge.logic.files import LogicError
 from apbridge.logic.findings import Findings, place
 from apbridge.logic.model import Location, Map, Wad
 from apbridge.logic.options import Options, UnknownOptions
+from apbridge.logic.reach import Tracker
 from apbridge.logic.reading import read_source
 from apbridge.logic.rules import Rules
 from apbridge.logic.sources import Source
 
-__all__ = ["MapItems", "Tracker", "TrackingOff", "load_tracker"]
+__all__ = ["Tracker", "TrackingOff", "load_tracker"]
 
 # A WAD's apworld from 0.8.1 on runs under a later uzdoom.apworld, whose rules then apply.
 _OLDEST_USABLE = (0, 8, 1, 0)
@@ -36,44 +34,6 @@ _NOT_ASCII = re.compile(r"[^\0-\x7f]+")
 
 class TrackingOff(Exception):
     """Its message tells the player why, and what to do about it."""
-
-
-@dataclass(frozen=True, slots=True)
-class MapItems:
-    """The ids of the items that open a map, show it as cleared, and unlock its doors."""
-
-    access: int
-    cleared: int | None
-    """None for a hub's map that has no exit."""
-    keys: tuple[int, ...]
-
-
-class Tracker:
-    def __init__(
-        self,
-        source: str,
-        maps: Mapping[str, MapItems],
-        circuit: Circuit,
-        locations: Mapping[Condition, Sequence[int]],
-    ) -> None:
-        self.source = source
-        """The apworld or folder that the logic came from."""
-        self.maps = maps
-        """The maps that have a location in the slot, in the WAD's order."""
-        self._circuit = circuit
-        self._locations = locations
-
-    def reach(self, totals: Mapping[int, int]) -> dict[int, Literal["IL", "OOL"]]:
-        """The slot's reachable locations, checked or not, given how many of each item have been received."""
-        values = self._circuit.evaluate(totals)
-        reached: dict[int, Literal["IL", "OOL"]] = {}
-        for condition, ids in self._locations.items():
-            if value := values[condition]:
-                reached.update(dict.fromkeys(ids, "IL" if value == IN_LOGIC else "OOL"))
-        return reached
-
-    def _has_rules_of(self, other: "Tracker") -> bool:
-        return self._locations == other._locations
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +79,7 @@ def load_tracker(
     if not trackers:
         raise refusals[0]
     for other in trackers[1:]:
-        if not other._has_rules_of(trackers[0]):
+        if not other.has_rules_of(trackers[0]):
             raise TrackingOff(
                 f"Both {trackers[0].source} and {other.source} fit this room, but their rules differ. "
                 f"{_USE_THE_RIGHT_ONE}."
@@ -129,7 +89,7 @@ def load_tracker(
 
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
-    """Loading makes many objects and no cycles. Each pass over them would stop every other thread."""
+    """Loading makes many objects and no cycles, so each pass over them is wasted."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -202,9 +162,9 @@ def _fit(source: Source, room: _Room, wad: Wad) -> Tracker:
     unseen = [
         map
         for map in wad.maps.values()
-        if map.name not in tracker.maps and not any(_is_always_a_check(each, room) for each in map.locations)
+        if map.name not in tracker.keys and not any(_is_always_a_check(each, room) for each in map.locations)
     ]
-    if unseen and not tracker._has_rules_of(_build(source, room, wad, maps + unseen, in_game)):
+    if unseen and not tracker.has_rules_of(_build(source, room, wad, maps + unseen, in_game)):
         raise TrackingOff(
             f"What is in logic depends on whether {unseen[0].name} is in this game, "
             "and the room does not say. Generate with options that give that map a check."
@@ -226,7 +186,9 @@ def _build(
             f"The apworld settles a rule by chance: at {place(guess)}, {guess.message}. "
             "Please tell the logic's author."
         )
-    return Tracker(source.label, {map.name: _map_items(wad, map) for map in maps}, room.circuit, locations)
+    ids = wad.item_ids
+    keys = {map.name: tuple(ids[key.name] for key in map.keys if key.name in ids) for map in maps}
+    return Tracker(source.label, keys, room.circuit, locations)
 
 
 def _check_release(source: Source, oldest: tuple[int, ...]) -> None:
@@ -308,12 +270,3 @@ def _same_name(ours: str | None, theirs: str | None) -> bool:
 
 def _quoted(name: str | None) -> str:
     return "unknown" if name is None else f'"{name}"'
-
-
-def _map_items(wad: Wad, map: Map) -> MapItems:
-    ids = wad.item_ids
-    return MapItems(
-        access=ids[map.access_item],
-        cleared=ids.get(map.clear_item) if any(each.is_exit for each in map.locations) else None,
-        keys=tuple(ids[key.name] for key in map.keys if key.name in ids),
-    )

@@ -1,14 +1,12 @@
-"""How long the tracker takes to load and to update, and how long it holds up a thread beside it.
+"""How long the tracker takes to load and to update.
 
 Run as `python -m tests.benchmarks.tracker [APWORLD...]`. With no apworld, the logic is made up.
 """
 
 import random
-import socket
 import statistics
 import sys
 import tempfile
-import threading
 import time
 from collections import Counter
 from pathlib import Path
@@ -53,25 +51,6 @@ def milliseconds(work, rounds):
     return statistics.median(times) * 1000
 
 
-def delays(work):
-    """Round trips over a socket pair while a thread works, with the switch interval that the daemon sets."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(0.0001)
-    worker = threading.Thread(target=lambda: [work() for _ in range(ROUNDS)])
-    times = []
-    near, far = socket.socketpair()
-    with near, far:
-        worker.start()
-        while worker.is_alive():
-            start = time.perf_counter()
-            time.sleep(0.001)
-            near.send(b"x")
-            far.recv(1)
-            times.append((time.perf_counter() - start - 0.001) * 1000)
-    sys.setswitchinterval(usual)
-    return f"median {statistics.median(times):.1f} ms, longest {max(times):.1f} ms"
-
-
 def measure(label, path, format, rounds=ROUNDS):
     room = Room(path, format, **BALANCING[format])
     tracker = room.tracker(path)
@@ -79,7 +58,7 @@ def measure(label, path, format, rounds=ROUNDS):
     load = milliseconds(lambda: room.tracker(path), rounds)
     update = milliseconds(lambda: tracker.reach(totals), ROUNDS)
     print(f"{label}, {len(room.locations):,} locations: load {load:.0f} ms, update {update:.2f} ms")
-    return room, load
+    return load
 
 
 def main():
@@ -93,15 +72,8 @@ def main():
                 apworld(Path(scratch, str(size)), *made_up(size), version=VERSIONS[format])
                 for size in (5000, 50000)
             )
-            room, load = measure(format, small, format)
-            print("  another thread's delay when idle:    ", delays(lambda: time.sleep(0.1)))
-            print(
-                "  another thread's delay while loading:",
-                delays(lambda room=room, at=small: room.tracker(at)),
-            )
-            print(
-                f"  ten times the size takes {measure(format, large, format, 1)[1] / load:.1f} times as long"
-            )
+            load = measure(format, small, format)
+            print(f"  ten times the size takes {measure(format, large, format, 1) / load:.1f} times as long")
 
 
 if __name__ == "__main__":

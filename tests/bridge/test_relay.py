@@ -1,6 +1,7 @@
 import pytest
 
 from apbridge.bridge import effects, events
+from apbridge.daemon import view
 from apbridge.settings.values import DEFAULT_TOPICS
 from apbridge.sim.game import MODS
 from apbridge.sim.room import Progress, Room
@@ -370,3 +371,11 @@ def test_commands_are_declined_with_a_reason():
     with pytest.raises(events.Declined, match="not connected"):
         rig.handle(events.Say("hello"))
     assert not any(isinstance(each, effects.Send) and each.request["cmd"] == "Say" for each in rig.emitted)
+
+
+def test_map_shows_the_keys_that_the_tracker_gives_it_or_else_those_named_for_it(rig):
+    rig.room.check(2, [501])
+    rig.settle()
+    guessed, told = (view.maps(rig.bridge.current, keys) for keys in ({}, {"MAP01": (4,), "MAP02": ()}))
+    assert [each.keys for each in guessed] == [(), ("Red Keycard",)]
+    assert [each.keys for each in told] == [("Red Keycard",), ()]

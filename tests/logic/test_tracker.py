@@ -9,7 +9,7 @@ import pytest
 
 from apbridge.logic import sources
 from apbridge.logic.model import Wad
-from apbridge.logic.tracker import MapItems, TrackingOff
+from apbridge.logic.tracker import TrackingOff
 from tests.logic.wads import (
     HUB,
     NEXT,
@@ -197,7 +197,7 @@ def test_a_rule_that_the_apworld_settles_by_chance_turns_tracking_off(tmp_path):
 def test_a_map_that_may_or_may_not_be_in_the_game_matters_only_to_balancing(tmp_path):
     folder = save(tmp_path, TINY + level("MAP04", 1), tune_at(exit_of("MAP04", STABLE), unreachable=True))
     assert "whether MAP04 is in this game" in refusal(Room(folder, level_order_bias=100), folder)
-    assert list(Room(folder).tracker(folder).maps) == ["MAP01", "MAP02", "MAP03"]
+    assert list(Room(folder).tracker(folder).keys) == ["MAP01", "MAP02", "MAP03"]
 
 
 def test_only_the_slots_locations_are_tracked(tmp_path):
@@ -222,10 +222,6 @@ def test_loading_leaves_the_collector_on_and_nothing_for_it_to_do(room, tmp_path
     assert sum(isinstance(each, Wad) for each in gc.get_objects()) == before
 
 
-def test_each_map_knows_its_items(tmp_path):
+def test_maps_of_a_hub_share_its_keys(tmp_path):
     room = Room(save(tmp_path, HUB))
-    ids = room.item_ids
-    assert room.tracker(tmp_path).maps == {
-        "E1M1": MapItems(ids["Level Access (E1M1)"], None, (ids["Iron (Keep)"],)),
-        "E1M2": MapItems(ids["Level Access (E1M2)"], ids["Chapter Clear (Keep)"], (ids["Iron (Keep)"],)),
-    }
+    assert room.tracker(tmp_path).keys == dict.fromkeys(("E1M1", "E1M2"), (room.item_ids["Iron (Keep)"],))
