@@ -46,7 +46,9 @@ class Daemon:
         self._chores: asyncio.Queue[effects.LoadNames | effects.SaveNames] = asyncio.Queue()
         self._tasks = asyncio.TaskGroup()
         self._links = Links(self._tasks, self.dispatch)
-        self._endpoint = Endpoint(self, folder.control, {"expect": self.expect, "catch_up": self.catch_up})
+        self._endpoint = Endpoint(
+            self, folder.control, {"expect": self.expect, "catch_up": self.catch_up, "places": self.places}
+        )
 
         self._store = store = Store(folder.store, self._store_was_damaged)
         options = Options(settings.server, settings.password, settings.show, settings.deaths)
@@ -107,6 +109,10 @@ class Daemon:
         """Read the logs to their ends, and save what they held."""
         await self._follower.catch_up()
         self._keeper.flush()
+
+    async def places(self) -> dict[str, str]:
+        """The log, or the folder of logs, that this bridge follows."""
+        return {"logs": str(self._place.path)}
 
     def _tick(self) -> None:
         self._keeper.tick()
