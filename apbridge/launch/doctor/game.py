@@ -1,0 +1,205 @@
+"""Findings about the game's side: the log, the lump, the mod, the patch and the WAD."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+
+from apbridge.folder import Folder
+from apbridge.launch import some_of
+from apbridge.launch.builds import Build, Fit, fit
+from apbridge.launch.doctor import Finding, note, ok, problem
+from apbridge.launch.doctor.story import Story, read_story
+from apbridge.launch.process import is_engine_running
+from ipc.logs import LogPlace
+from ipc.lump import LUMP_NAME
+
+_PLAY = "`apbridge play YOUR_PATCH.pk3`"
+_UNREAD_AFTER = 5.0
+_ABANDONED_AFTER = 3600.0
+
+
+def examine_game(folder: Folder, place: LogPlace, flags: str) -> Iterator[Finding]:
+    """`flags` are those that a launcher must give the engine."""
+    restart = f"Start the game with {_PLAY}, or with the bridge running and these flags:\n{flags}"
+    yield from _lump_folder(folder)
+    try:
+        log = next(reversed(place.logs()), None)
+        story, written = (read_story(log), log.stat().st_mtime) if log else (None, 0.0)
+    except OSError as error:
+        yield problem(f"Cannot read {error.filename}: {error.strerror}.", "Check its permissions.")
+        return
+    if stray := _stray_log(place, newer_than=written):
+        yield problem(
+            f"The engine's latest log is {stray}, where the bridge does not look. UZDoom 5 writes its log "
+            "in its working directory, whatever +logfile says.",
+            f'Start the game with {_PLAY}, or the bridge with --log "{stray.parent}".',
+        )
+    elif not story:
+        yield problem(
+            f"There is no log at {place.path}. The game has not been started, or was started without the "
+            "bridge's flags.",
+            restart + "\nUZDoom 5 takes no path there: give it +logfile gzdoom.log, and the bridge --log "
+            "with the engine's folder.",
+        )
+    else:
+        yield ok(f"The engine's log is {log}, last written {_ago(written)}.")
+        findings = [*_lump(story, folder, restart), *_files(story)]
+        yield from findings
+        is_sound = all(finding.level != "problem" for finding in findings)
+        yield from _progress(story, folder, written, restart, is_sound=is_sound)
+
+
+def _lump_folder(folder: Folder) -> Iterator[Finding]:
+    with suppress(OSError):
+        if others := sorted(set(os.listdir(folder.ipc)) - {LUMP_NAME}):
+            yield note(
+                f"The engine will also load {some_of(others)} from {folder.ipc}.",
+                f"Keep nothing but {LUMP_NAME} in that folder.",
+            )
+
+
+def _stray_log(place: LogPlace, newer_than: float) -> Path | None:
+    """The mod's, in one of the working directories that an engine is likely to have had."""
+    folders = {place.folder(), Path.cwd(), Path.home()}
+    for log in (log for folder in folders for log in sorted(folder.glob("log-*.txt"))):
+        with suppress(OSError):
+            if log.stat().st_mtime > newer_than and log not in place.logs() and read_story(log).mod:
+                return log
+    return None
+
+
+def _lump(story: Story, folder: Folder, restart: str) -> Iterator[Finding]:
+    loaded = {name: lumps for name, lumps in story.files.items() if _name(name).lower() == "ipc"}
+    ours = [lumps for name, lumps in loaded.items() if _may_be(name, folder.ipc)]
+    was_absent = any(_name(name).lower() == "ipc" and _may_be(name, folder.ipc) for name in story.not_found)
+    if any(_name(name).upper() == LUMP_NAME for name in story.files):
+        text = f"The engine was given the file {LUMP_NAME}, not its folder, so it sees no change to it."
+    elif was_absent or ours == [0] or (ours and story.xon and not story.xon.size):
+        text = "The engine was started before the lump existed, so the game can receive nothing."
+    elif other := next((name for name in loaded if not _may_be(name, folder.ipc)), None):
+        text = f"The engine reads the lump in {other}, but this bridge writes the one in {folder.ipc}."
+    elif ours:
+        yield ok("The engine has loaded the lump's folder.")
+        return
+    elif story.files or (story.xon and not story.xon.size):
+        text = "The engine was started without -file for the lump's folder, so the game can receive nothing."
+    else:
+        return
+    yield problem(text, restart)
+
+
+def _files(story: Story) -> Iterator[Finding]:
+    for name in story.not_found:
+        if _name(name).lower() != "ipc":
+            yield note(f"The engine did not find {name}.", "Check that path, and quote it if it has spaces.")
+    if story.script_errors and not story.mod:
+        yield _script_trouble(story)
+    elif not story.mod and story.is_set_up:
+        yield problem(
+            "The Archipelago mod is not loaded.",
+            f"Load UZArchipelago.pk3 after the WAD, then your patch. {_PLAY} does both.",
+        )
+    elif story.mod and not (story.game or story.xon) and story.is_set_up:
+        yield problem(
+            "The mod is loaded, but no patch is.",
+            f"Load your slot's .pk3, from the room's page, after the mod. {_PLAY} does so.",
+        )
+    elif story.mod and story.game:
+        seed, slot, wad = story.game
+        yield ok(f"The mod and the patch are loaded: {slot} in {wad}, seed {seed}.")
+        patch = Build(story.mod.product, story.apworld_version or story.mod.version)
+        if fit(patch, story.mod) is Fit.WRONG:
+            yield problem(
+                f"The mod ({story.mod.version}) is of another release than the patch ({patch.version}).",
+                "Use the .pk3 that came with the apworld that generated the game.",
+            )
+    if story.wrong_maps:
+        yield problem(
+            f"Wrong WAD: the patch expects other maps as {some_of(story.wrong_maps)}.",
+            f"Load the version of {story.game[2] if story.game else 'the WAD'} that the apworld supports, "
+            f"and no other maps after it. {_PLAY} chooses WADs by their checksums.",
+        )
+
+
+def _script_trouble(story: Story) -> Finding:
+    file, error = story.script_errors[0]
+    if any("GZAP" in error.upper() and "unknown base class" in error for _, error in story.script_errors):
+        return problem(
+            f"The patch {file} does not compile, because the mod is not loaded before it, or is of another "
+            "release.",
+            f"Load UZArchipelago.pk3 after the WAD, then your patch. {_PLAY} checks both.",
+        )
+    return problem(
+        f"{file} does not compile: {error.rstrip('.')}.",
+        "If that is your patch, the mod is of another release: use the .pk3 that came with the apworld. "
+        "Otherwise update the engine, or leave that file out.",
+    )
+
+
+def _progress(
+    story: Story, folder: Folder, written: float, restart: str, *, is_sound: bool
+) -> Iterator[Finding]:
+    if_running = f"A game that is running now was started without the bridge's flags. {restart}"
+    if story.fatal_error:
+        if is_sound:
+            yield problem(
+                f"The engine stopped with an error: {story.fatal_error}", "Mend that, and start again."
+            )
+    elif story.has_quit:
+        yield problem(f"The game in this log quit {_ago(written)}.", if_running)
+    elif story.abort:
+        yield problem(
+            f"The game's scripts have aborted: {story.abort}",
+            "Restart the engine and load your save. Checks are kept. If it recurs, leave out other mods.",
+        )
+    elif time.time() - written > _ABANDONED_AFTER and not is_engine_running(folder):
+        yield problem("The game in this log seems to have ended long ago.", if_running)
+    elif story.xon:
+        if is_sound and _has_unread_messages(folder):
+            yield problem(
+                "The game is not reading its messages.",
+                "It reads none while it is paused in the background or minimised, so switch to it. "
+                "If it has crashed, start it again. Nothing is lost.",
+            )
+        else:
+            yield ok("The game has entered a map.")
+    elif is_sound and story.is_set_up:
+        yield problem(
+            "The game is still at the title screen, and the mod says nothing until a map is entered.",
+            "Choose New Game, or load your save.",
+        )
+    elif is_sound:
+        yield problem(
+            "The engine has not finished starting.",
+            "Look for a window of its own that asks something. If it has closed, the log's end says why.",
+        )
+
+
+def _has_unread_messages(folder: Folder) -> bool:
+    """The bridge rewrites the lump at each acknowledgement."""
+    lump = folder.ipc / LUMP_NAME
+    with suppress(OSError):
+        is_old = time.time() - lump.stat().st_mtime > _UNREAD_AFTER
+        return is_old and bool(lump.read_bytes().strip(b"\0")) and folder.has_bridge()
+    return False
+
+
+def _name(logged: str) -> str:
+    return PureWindowsPath(logged).name
+
+
+def _may_be(logged: str, folder: Path) -> bool:
+    """A relative path is from the engine's working directory, which the log does not give."""
+    if not os.path.isabs(logged):
+        return True
+    return os.path.normcase(os.path.realpath(logged)) == os.path.normcase(os.path.realpath(folder))
+
+
+def _ago(when: float) -> str:
+    seconds = max(time.time() - when, 0)
+    for unit, length in (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)):
+        if seconds >= 2 * length:
+            return f"{int(seconds // length)} {unit} ago"
+    return "just now"

@@ -1,0 +1,59 @@
+"""Finding the copy of the mod that fits a patch."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from zipfile import ZipFile
+
+from apbridge.launch import LaunchError, some_of
+from apbridge.launch.builds import Build, Fit, fit, sentinel_in
+from apbridge.launch.zips import DAMAGE, read_lump, read_member
+
+_BANNER = re.compile(rb'"Loading (\w+Archipelago) client library version %s",\s*"([^"]*)"')
+_HEADING = re.compile(r"^# +(\S+)", re.MULTILINE)
+_REMEDY = (
+    "The .pk3 comes with the apworld that generated the game, at https://github.com/ToxicFrog/doom-mods."
+)
+
+
+def read_mod(path: Path) -> Build | None:
+    """None for any file that is not the mod."""
+    try:
+        with ZipFile(path) as archive:
+            for name in archive.namelist():
+                is_code = name.startswith("ca.ancilla.gzap/") and name.endswith((".zsc", ".zs"))
+                if is_code and (banner := _BANNER.search(read_member(archive, name))):
+                    product, version = (text.decode(errors="replace") for text in banner.groups())
+                    history = tuple(_HEADING.findall(read_lump(archive, "CHANGELOG"))[:2])
+                    return Build(product, version, sentinel_in(read_lump(archive, "ZSCRIPT")), history)
+    except (OSError, *DAMAGE):
+        pass
+    return None
+
+
+def judge_mod(path: Path, wanted: Build) -> tuple[Fit, str]:
+    """How well it fits, and what to tell the player unless exactly."""
+    if not (build := read_mod(path)):
+        return Fit.WRONG, f"{path} is not the mod, or is damaged. The patch needs {wanted}. {_REMEDY}"
+    verdict = fit(wanted, build)
+    difference = f"The mod {path} is {build}, but the patch was made for {wanted}."
+    advice = _REMEDY if verdict is Fit.WRONG else "It may work. If not, give the right one with --mod."
+    return verdict, "" if verdict is Fit.EXACT else f"{difference} {advice}"
+
+
+def find_mod(wanted: Build, files: Iterable[Path]) -> Path:
+    """The first that fits exactly, or else the first that nearly does."""
+    others: dict[Path, Build] = {}
+    for path in files:
+        if path.suffix.lower() == ".pk3" and (build := read_mod(path)):
+            if fit(wanted, build) is Fit.EXACT:
+                return path
+            others[path] = build
+    for path, build in others.items():
+        if fit(wanted, build) is Fit.NEAR:
+            return path
+    found = some_of(f"{path} is {build}" for path, build in others.items())
+    raise LaunchError(
+        f"The patch needs {wanted}, which was not found{f': {found}' if found else ''}. {_REMEDY} "
+        "Put it beside the patch, or give its path with --mod."
+    )
