@@ -1,20 +1,28 @@
-"""Whether a patch and a mod were built for each other."""
+"""Whether a patch and a mod were built for each other.
+
+A patch is ZScript that calls into the mod, so what decides is whether the mod has all that it uses.
+Version texts only tell the best of the mods that do: they lag their release, and differ within one.
+"""
 
 import re
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ipc.releases import release_of_banner
-
 _VERSION = re.compile(r"(?:gzap-)?(\d+\.\d+\.\d+)(-\d+-g)?")
-# From the release after 0.8.5, the mod defines a constant and the patch does not compile without it.
-_SENTINEL = re.compile(r"VERSION_MISMATCH__\w+")
+_NOT_CODE = re.compile(r'"(?:[^"\\\n]|\\.)*"|//.*|/\*(?s:.*?)\*/')
+# From the release after 0.8.5, the mod also defines a constant that its patches name.
+_GLOBAL = re.compile(r"\b(?:GZAP_|VERSION_MISMATCH__)\w+", re.IGNORECASE)
+_DEFINED = re.compile(r"\b(?:class|struct|enum|const)\s+(\w+)", re.IGNORECASE)
+_ARGUMENTS = r"\(((?:[^()]|\([^()]*\))*+)\)"
+_CALL = re.compile(rf"\b(?:apstate|peh)\.(\w+){_ARGUMENTS}")
+_METHOD = re.compile(rf"\b(\w+)\s*{_ARGUMENTS}\s*(?:const\s*)?\{{")
+_NESTED = re.compile(r"\([^()]*\)|<[\w\s,]*>")
 
 
 class Fit(IntEnum):
     WRONG = 0
     NEAR = 1
-    """Of one series, so likely to work."""
+    """Of another release, but with all that the patch uses."""
     EXACT = 2
 
 
@@ -24,7 +32,8 @@ class Build:
     """gzArchipelago or UZArchipelago."""
     version: str
     """A release's number, or `git describe` output, which names the release before."""
-    sentinel: str = ""
+    names: frozenset[str]
+    """What a patch uses, or a mod defines: globals, and methods as name/number of arguments."""
     history: tuple[str, ...] = ()
     """The headings of a mod's changelog, the newest first."""
 
@@ -32,23 +41,38 @@ class Build:
         if self.history and _VERSION.fullmatch(self.history[0]):
             return f"{self.product} {self.history[0]}"
         if (match := _VERSION.match(self.version)) and match[2]:
-            return f"the {self.product} that followed {match[1]} ({self.version})"
+            return f"the {self.product} after {match[1]} ({self.version})"
         return f"{self.product} {match[1] if match else self.version or 'of an unknown release'}"
 
 
-def sentinel_in(script: str) -> str:
-    return match[0] if (match := _SENTINEL.search(script)) else ""
+def names_used(script: str) -> frozenset[str]:
+    code = _code(script)
+    calls = {f"{method}/{len(_listed(arguments))}" for method, arguments in _CALL.findall(code)}
+    return frozenset(calls | (set(_GLOBAL.findall(code)) - set(_DEFINED.findall(code))))
+
+
+def names_defined(script: str) -> frozenset[str]:
+    code = _code(script)
+    names = set(_DEFINED.findall(code))
+    for method, listed in _METHOD.findall(code):
+        parameters = _listed(listed)
+        required = sum("=" not in parameter for parameter in parameters)
+        names |= {f"{method}/{count}" for count in range(required, len(parameters) + 1)}
+    return frozenset(names)
 
 
 def fit(patch: Build, mod: Build) -> Fit:
-    if patch.sentinel != mod.sentinel:
+    if patch.product != mod.product or not patch.names <= mod.names:
         return Fit.WRONG
-    if patch.version == mod.version:
-        return Fit.EXACT
-    if not (match := _VERSION.match(patch.version)):
-        return Fit.NEAR if patch.product == mod.product else Fit.WRONG
-    place = 1 if match[2] else 0
-    if mod.history[place : place + 1] == (match[1],) and patch.product == mod.product:
-        return Fit.EXACT
-    series = release_of_banner(patch.product, "gzap-" + patch.version.removeprefix("gzap-"))
-    return Fit.NEAR if series == release_of_banner(mod.product, mod.version) else Fit.WRONG
+    match = _VERSION.match(patch.version)
+    in_changelog = match and match[1] in (mod.history[1:2] if match[2] else mod.history[:1])
+    return Fit.EXACT if in_changelog or patch.version == mod.version else Fit.NEAR
+
+
+def _code(script: str) -> str:
+    """ZScript ignores case."""
+    return _NOT_CODE.sub(lambda match: "0" if match[0][0] == '"' else " ", script).lower()
+
+
+def _listed(arguments: str) -> list[str]:
+    return _NESTED.sub("0", arguments).split(",") if arguments.strip() else []

@@ -13,6 +13,7 @@ from apbridge.launch import LaunchError
 from apbridge.launch.places import Search
 
 _COMMANDS = ("uzdoom", "gzdoom")
+_OFF_PATH = "/usr/games"  # where Debian puts games, though not every shell looks there
 _FLATPAKS = ("org.zdoom.UZDoom", "org.zdoom.GZDoom")
 _FLATPAK_ID = re.compile(r"org\.zdoom\.\w+")
 _FILE_NAME = re.compile(r"[gu]zdoom(\.exe|\.app)?|.*[gu]zdoom.*\.appimage", re.IGNORECASE)
@@ -101,8 +102,7 @@ def _program_at(path: Path) -> Path | None:
 
 
 def _on_path(command: str) -> Path | None:
-    # Debian keeps games off the PATH of some shells.
-    found = shutil.which(command) or shutil.which(command, path="/usr/games")
+    found = shutil.which(command) or shutil.which(command, path=_OFF_PATH)
     return Path(os.path.abspath(found)) if found else None
 
 

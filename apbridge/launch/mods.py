@@ -6,10 +6,11 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from apbridge.launch import LaunchError, some_of
-from apbridge.launch.builds import Build, Fit, fit, sentinel_in
+from apbridge.launch.builds import Build, Fit, fit, names_defined
 from apbridge.launch.zips import DAMAGE, read_lump, read_member
 
-_BANNER = re.compile(rb'"Loading (\w+Archipelago) client library version %s",\s*"([^"]*)"')
+_BANNER = re.compile(r'"Loading (\w+Archipelago) client library version %s",\s*"([^"]*)"')
+_SOURCE = re.compile(r"ca\.ancilla\.gzap/.*\.zsc?")
 _HEADING = re.compile(r"^# +(\S+)", re.MULTILINE)
 _REMEDY = (
     "The .pk3 comes with the apworld that generated the game, at https://github.com/ToxicFrog/doom-mods."
@@ -20,15 +21,15 @@ def read_mod(path: Path) -> Build | None:
     """None for any file that is not the mod."""
     try:
         with ZipFile(path) as archive:
-            for name in archive.namelist():
-                is_code = name.startswith("ca.ancilla.gzap/") and name.endswith((".zsc", ".zs"))
-                if is_code and (banner := _BANNER.search(read_member(archive, name))):
-                    product, version = (text.decode(errors="replace") for text in banner.groups())
-                    history = tuple(_HEADING.findall(read_lump(archive, "CHANGELOG"))[:2])
-                    return Build(product, version, sentinel_in(read_lump(archive, "ZSCRIPT")), history)
+            if not (sources := list(filter(_SOURCE.fullmatch, archive.namelist()))):
+                return None
+            texts = [read_member(archive, name).decode(errors="replace") for name in sources]
+            script = "\n".join([read_lump(archive, "ZSCRIPT"), *texts])
+            history = tuple(_HEADING.findall(read_lump(archive, "CHANGELOG"))[:2])
     except (OSError, *DAMAGE):
-        pass
-    return None
+        return None
+    banner = _BANNER.search(script)
+    return Build(banner[1], banner[2], names_defined(script), history) if banner else None
 
 
 def judge_mod(path: Path, wanted: Build) -> tuple[Fit, str]:

@@ -13,7 +13,7 @@ import orjson
 from apbridge.archipelago.address import AddressError, parse_address, room_page
 from apbridge.folder import write_privately
 from apbridge.launch import LaunchError, some_of
-from apbridge.launch.builds import Build, sentinel_in
+from apbridge.launch.builds import Build, names_used
 from apbridge.launch.zips import DAMAGE, read_lump, read_member
 
 # The apworld does not escape these, so the seed's shape is what ends the slot's name.
@@ -91,7 +91,7 @@ def _parse(archive: ZipFile, path: Path) -> Patch | None:
         seed=game["seed"],
         wad=game["wad"],
         maps={name.upper(): checksum.lower() for name, checksum in _MAP.findall(script)},
-        build=Build(product, read_lump(archive, "VERSION").strip(), sentinel_in(script)),
+        build=Build(product, read_lump(archive, "VERSION").strip(), names_used(script)),
         server=server if isinstance(server, str) else "",
         is_heretic=bool(_HERETIC_ITEM.search(script)),
     )

@@ -8,7 +8,6 @@ from pathlib import Path, PureWindowsPath
 
 from apbridge.folder import Folder
 from apbridge.launch import some_of
-from apbridge.launch.builds import Build, Fit, fit
 from apbridge.launch.doctor import Finding, note, ok, problem
 from apbridge.launch.doctor.story import Story, read_story
 from apbridge.launch.process import is_engine_running
@@ -108,13 +107,7 @@ def _files(story: Story) -> Iterator[Finding]:
         )
     elif story.mod and story.game:
         seed, slot, wad = story.game
-        yield ok(f"The mod and the patch are loaded: {slot} in {wad}, seed {seed}.")
-        patch = Build(story.mod.product, story.apworld_version or story.mod.version)
-        if fit(patch, story.mod) is Fit.WRONG:
-            yield problem(
-                f"The mod ({story.mod.version}) is of another release than the patch ({patch.version}).",
-                "Use the .pk3 that came with the apworld that generated the game.",
-            )
+        yield ok(f"The mod ({story.mod}) and the patch are loaded: {slot} in {wad}, seed {seed}.")
     if story.wrong_maps:
         yield problem(
             f"Wrong WAD: the patch expects other maps as {some_of(story.wrong_maps)}.",

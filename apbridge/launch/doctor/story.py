@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from apbridge.launch.builds import Build
 from ipc import records
 from ipc.parser import LogParser
 from ipc.tail import MAX_LINE_BYTES
@@ -13,7 +12,6 @@ from ipc.tail import MAX_LINE_BYTES
 _ADDING = re.compile(r" ?adding (.+), (\d+) lumps")
 _NOT_FOUND = re.compile(r"Can't find '(.+)'|(.+): File (?:or Directory )?not found")
 _BANNER = re.compile(r"Loading (\w+Archipelago) client library version (.*)")
-_APWORLD = re.compile(r"Initializing Archipelago data package from apworld version (.*)")
 _GAME = re.compile(r"Archipelago game generated from seed (\S+) for (.*) playing (.*)\.")
 _WRONG_MAP = re.compile(r"ERROR: Map (\S+) has checksum \w*, but the randomizer expected")
 _SCRIPT_ERROR = re.compile(r'Script error, "(.+):[^:]+" line \d+:')
@@ -26,8 +24,8 @@ class Story:
     files: dict[str, int] = field(default_factory=dict)
     """The number of lumps in each, in the order of loading."""
     not_found: list[str] = field(default_factory=list)
-    mod: Build | None = None
-    apworld_version: str | None = None
+    mod: str = ""
+    """Its name and version, once it has run."""
     game: tuple[str, str, str] | None = None
     """Seed, slot and WAD."""
     wrong_maps: list[str] = field(default_factory=list)
@@ -66,9 +64,7 @@ def _read_setup(story: Story, line: str, before: str) -> None:
     elif match := _NOT_FOUND.fullmatch(line):
         story.not_found.append(match[1] or match[2])
     elif match := _BANNER.fullmatch(line):
-        story.mod = Build(match[1], match[2])
-    elif match := _APWORLD.fullmatch(line):
-        story.apworld_version = match[1]
+        story.mod = f"{match[1]} {match[2]}"
     elif match := _GAME.fullmatch(line):
         story.game = match[1], match[2], match[3]
     elif match := _WRONG_MAP.match(line):
