@@ -73,31 +73,26 @@ class Session:
 
         If that bridge is not there to see the end, `final_status` stays None.
         """
-        with talk_to(self._folder) as bridge:
-            bridge.ask("expect", **self._expected)
-            if address or password:
-                bridge.ask("connect", address=address, password=password)
-            engine = self._start(bridge.ask("places"))
-        while True:
-            with suppress(NoBridge), talk_to(self._folder) as bridge:
-                self._follow(bridge, engine, show, warn)
-                return
+        try:
+            with talk_to(self._folder) as bridge:
+                bridge.ask("watch")
+                bridge.ask("expect", **self._expected)
+                if address or password:
+                    bridge.ask("connect", address=address, password=password)
+                self._follow(bridge, self._start(bridge.ask("places")), show, warn)
+        except NoBridge:
+            if not (engine := self.engine):
+                raise
             warn("The bridge has stopped. Checks wait in the log, until it is back or the game ends.")
-            while not self._folder.has_bridge():
-                if not engine.is_running():
-                    return
+            while self.final_status is None and (engine.is_running() or self._folder.has_bridge()):
                 time.sleep(_POLL_INTERVAL)
+                with suppress(NoBridge), talk_to(self._folder) as bridge:
+                    bridge.ask("watch")
+                    self._follow(bridge, engine, show, warn)
 
     def _follow(
-        self,
-        bridge: Client,
-        engine: EngineProcess,
-        show: Callable[[Status], None],
-        warn: Callable[[str], None],
+        self, bridge: Client, engine: EngineProcess, show: Callable[[Status], None], warn: Callable[[str], None]
     ) -> None:
-        bridge.ask("watch")
-        if problem := bridge.ask("status")["room"]["problem"]:
-            warn(problem)
         is_running = True
         while is_running:
             if message := bridge.next_message(_POLL_INTERVAL):
@@ -110,10 +105,9 @@ class Session:
         while self.final_status is None:
             if not _is_worth_waiting(status := bridge.ask("status"), ended):
                 self.final_status = status
-            while message := bridge.next_message(0.05):
+            until = time.monotonic() + _POLL_INTERVAL
+            while time.monotonic() < until and (message := bridge.next_message(0.05)):
                 show(message)
-                if time.monotonic() - ended > max(_DELIVERY_PATIENCE.values()):
-                    break
 
     def _start(self, places: Mapping[str, str]) -> EngineProcess:
         logs = LogPlace(Path(places["logs"]))

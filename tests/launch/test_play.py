@@ -115,6 +115,19 @@ def test_checks_are_delivered_even_if_that_bridge_dies(stage, player):
     assert stage.room.checked() == {102}
 
 
+def test_bridge_that_comes_back_is_followed_again(stage, player):
+    stage.start_room()
+    stage.start_bridge()
+    play = player.play()
+    player.engine()
+    stage.bridge.stop()
+    assert said(play, "The bridge has stopped")
+    stage.start_bridge()
+    player.order(102, "exit 0")
+    assert play.process.wait(60) == 0
+    assert stage.room.checked() == {102} and play.folder.has_bridge()
+
+
 def test_crash_is_reported_after_its_checks_are_delivered(stage, player):
     stage.start_room()
     player.order(102, "exit 3")

@@ -10,6 +10,7 @@ from apbridge.folder import Folder
 from apbridge.launch import some_of
 from apbridge.launch.doctor import Finding, note, ok, problem
 from apbridge.launch.doctor.story import Story, read_story
+from apbridge.launch.memory import Memory, memory_path
 from apbridge.launch.process import is_engine_running
 from ipc.logs import LogPlace
 from ipc.lump import LUMP_NAME
@@ -29,7 +30,7 @@ def examine_game(folder: Folder, place: LogPlace, flags: str) -> Iterator[Findin
     except OSError as error:
         yield problem(f"Cannot read {error.filename}: {error.strerror}.", "Check its permissions.")
         return
-    if stray := _stray_log(place, newer_than=written):
+    if stray := _stray_log(folder, place, newer_than=written):
         yield problem(
             f"The engine's latest log is {stray}, where the bridge does not look. UZDoom 5 writes its log "
             "in its working directory, whatever +logfile says.",
@@ -59,10 +60,11 @@ def _lump_folder(folder: Folder) -> Iterator[Finding]:
             )
 
 
-def _stray_log(place: LogPlace, newer_than: float) -> Path | None:
+def _stray_log(folder: Folder, place: LogPlace, newer_than: float) -> Path | None:
     """The mod's, in one of the working directories that an engine is likely to have had."""
-    folders = {place.folder(), Path.cwd(), Path.home()}
-    for log in (log for folder in folders for log in sorted(folder.glob("log-*.txt"))):
+    engine_folder = Path(Memory.read(memory_path(folder)).engine).parent.absolute()
+    folders = {place.folder(), Path.cwd(), Path.home(), engine_folder}
+    for log in (log for each in folders for log in sorted(each.glob("log-*.txt"))):
         with suppress(OSError):
             if log.stat().st_mtime > newer_than and log not in place.logs() and read_story(log).mod:
                 return log
