@@ -113,6 +113,8 @@ def _plan(wishes: "Wishes", settings: Settings, *, forget: bool) -> "Plan":
     if forget:
         path.unlink(missing_ok=True)
     memory = Memory.read(path)
+    if memory.was_unreadable or memory.is_from_later_release:
+        _warn(f"The choices remembered in {path} are damaged or from a later apbridge, so they are not used.")
     plan = Planner(wishes, settings, memory).plan()
     for warning in plan.warnings:
         _warn(warning)

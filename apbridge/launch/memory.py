@@ -1,7 +1,7 @@
 """The choices that `play` remembers.
 
 The file is JSON: {"version": 1, "engine": NAME, "mods": [PATH], "wads": {WAD: {"iwad": PATH, "files":
-[PATH], "found": [PATH]}}}. Whatever is missing or of another shape counts as not remembered.
+[PATH], "found": [PATH]}}}. An entry of another shape counts as not remembered.
 """
 
 import json
@@ -29,19 +29,22 @@ class Memory:
     """The latest first. Games of several releases may be in progress."""
     wads: dict[str, WadChoice] = field(default_factory=dict)
     is_from_later_release: bool = False
+    was_unreadable: bool = False
 
     @classmethod
     def read(cls, path: Path) -> "Memory":
         try:
             document = json.loads(path.read_bytes())
-        except (OSError, ValueError):
+        except FileNotFoundError:
             return cls()
+        except (OSError, ValueError):
+            return cls(was_unreadable=True)
         match document:
             case {"version": int(version)} if version > _VERSION:
                 return cls(is_from_later_release=True)
             case {"engine": str(engine), "mods": mods, "wads": dict(wads)}:
                 return cls(engine, _paths(mods), {wad: _wad_choice(saved) for wad, saved in wads.items()})
-        return cls()
+        return cls(was_unreadable=True)
 
     def note_mod(self, path: Path) -> None:
         self.mods = tuple(dict.fromkeys((path, *self.mods)))[:_MAX_MODS]

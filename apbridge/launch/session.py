@@ -91,7 +91,11 @@ class Session:
                     self._follow(bridge, engine, show, warn)
 
     def _follow(
-        self, bridge: Client, engine: EngineProcess, show: Callable[[Status], None], warn: Callable[[str], None]
+        self,
+        bridge: Client,
+        engine: EngineProcess,
+        show: Callable[[Status], None],
+        warn: Callable[[str], None],
     ) -> None:
         is_running = True
         while is_running:

@@ -247,9 +247,9 @@ class TestMemory:
         assert Memory.read(path) == expected
 
     @pytest.mark.parametrize("text", ["", "[]", '{"version": 1, "engine": 5}', "\0\0"])
-    def test_damaged_file_is_as_none(self, tmp_path, text):
+    def test_damaged_file_is_noticed(self, tmp_path, text):
         (path := tmp_path / "m").write_text(text)
-        assert Memory.read(path) == Memory()
+        assert Memory.read(path) == Memory(was_unreadable=True)
 
     def test_file_of_a_later_release_is_left_alone(self, tmp_path):
         (path := tmp_path / "m").write_text('{"version": 2}')
