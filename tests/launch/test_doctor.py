@@ -49,11 +49,11 @@ def problems(folder, log=None, *, place=None, line_end="\n", age=0):
         (None, "started without the bridge's flags"),
         (FILES + GAME + DEAF_XON, "without -file for the lump's folder"),
         (FILES + IPC.replace("1", "0") + GAME + DEAF_XON, "before the lump existed"),
-        ("Can't find '{ipc}'\n" + FILES + GAME, "before the lump existed"),
         (FILES + "adding {ipc}/GZAPIPC, 1 lumps\n" + GAME + XON, "not its folder"),
         (FILES + "adding {ipc}/../old/ipc/, 1 lumps\n" + GAME + XON, "but this bridge writes"),
         (FILES + IPC + READY, "mod is not loaded"),
-        (FILES + IPC + MOD + READY, "no patch is"),
+        (FILES + IPC + "[AP] Loaded config file config/gzaprc#7856.\n" + READY, "no patch is"),
+        (FILES + IPC + "p.pk3:zscript, line 9: Unable to resolve GZAP_B as a type.\n", "mod is not loaded"),
         (FILES + IPC + GAME, "title screen"),
         (FILES + IPC, "not finished starting"),
         (
@@ -79,6 +79,11 @@ def problems(folder, log=None, *, place=None, line_end="\n", age=0):
 def test_each_fault_gives_one_finding(folder, log, cause, line_end):
     (found,) = problems(folder, log, line_end=line_end)
     assert cause in found
+
+
+def test_mod_that_says_nothing_is_known_by_its_file(folder, shelf):
+    (found,) = problems(folder, FILES + f"adding {shelf.mod}, 3 lumps\n" + IPC + READY)
+    assert "no patch is" in found
 
 
 def test_other_players_words_are_not_evidence(folder):

@@ -89,7 +89,8 @@ def test_play_takes_the_engine_into_the_room(
         ("mod patch ipc", "AP-XON", "before the lump existed"),
         ("ipc", "player 1 of 1", "The Archipelago mod is not loaded"),
         ("mod ipc", "player 1 of 1", "no patch is"),
-        ("patch ipc", "DIED WITH FATAL ERROR", "the mod is not loaded before it"),
+        ("patch ipc", "GZAP_", "because the mod is not loaded"),
+        ("patch mod ipc", "GZAP_", "the mod comes after it"),
         ("maps mod patch ipc", "AP-XON", "Wrong WAD: the patch expects other maps as MAP07"),
     ],
 )
@@ -103,5 +104,5 @@ def test_doctor_reads_the_engines_own_log(
     paths = {"mod": mod_path, "patch": generated.patch, "ipc": stage.lump.parent, "maps": maps}
     loaded = [paths[name] for name in files.split()]
     with closing(RealEngine(engine_path, iwad_path, loaded, tmp_path / "engine", stage.log)) as engine:
-        wait_for(lambda: last_line in engine.log, patience=180, interval=0.1)
+        wait_for(lambda: last_line in engine.log, patience=90, interval=0.1)
         assert finding in stage.command("doctor").stdout

@@ -11,11 +11,13 @@ from apbridge.launch import some_of
 from apbridge.launch.doctor import Finding, note, ok, problem
 from apbridge.launch.doctor.story import Story, read_story
 from apbridge.launch.memory import Memory, memory_path
+from apbridge.launch.mods import read_mod
 from apbridge.launch.process import is_engine_running
 from ipc.logs import LogPlace
 from ipc.lump import LUMP_NAME
 
 _PLAY = "`apbridge play YOUR_PATCH.pk3`"
+_LOAD_IN_ORDER = f"Load UZArchipelago.pk3 after the WAD, then your patch. {_PLAY} does both."
 _UNREAD_AFTER = 5.0
 _ABANDONED_AFTER = 3600.0
 
@@ -66,7 +68,7 @@ def _stray_log(folder: Folder, place: LogPlace, newer_than: float) -> Path | Non
     folders = {place.folder(), Path.cwd(), Path.home(), engine_folder}
     for log in (log for each in folders for log in sorted(each.glob("log-*.txt"))):
         with suppress(OSError):
-            if log.stat().st_mtime > newer_than and log not in place.logs() and read_story(log).mod:
+            if log.stat().st_mtime > newer_than and log not in place.logs() and read_story(log).has_mod:
                 return log
     return None
 
@@ -74,10 +76,9 @@ def _stray_log(folder: Folder, place: LogPlace, newer_than: float) -> Path | Non
 def _lump(story: Story, folder: Folder, restart: str) -> Iterator[Finding]:
     loaded = {name: lumps for name, lumps in story.files.items() if _name(name).lower() == "ipc"}
     ours = [lumps for name, lumps in loaded.items() if _may_be(name, folder.ipc)]
-    was_absent = any(_name(name).lower() == "ipc" and _may_be(name, folder.ipc) for name in story.not_found)
     if any(_name(name).upper() == LUMP_NAME for name in story.files):
         text = f"The engine was given the file {LUMP_NAME}, not its folder, so it sees no change to it."
-    elif was_absent or ours == [0] or (ours and story.xon and not story.xon.size):
+    elif ours == [0] or (ours and story.xon and not story.xon.size):
         text = "The engine was started before the lump existed, so the game can receive nothing."
     elif other := next((name for name in loaded if not _may_be(name, folder.ipc)), None):
         text = f"The engine reads the lump in {other}, but this bridge writes the one in {folder.ipc}."
@@ -85,24 +86,23 @@ def _lump(story: Story, folder: Folder, restart: str) -> Iterator[Finding]:
         yield ok("The engine has loaded the lump's folder.")
         return
     elif story.files or (story.xon and not story.xon.size):
-        text = "The engine was started without -file for the lump's folder, so the game can receive nothing."
+        # The engine says nothing of a folder that it was given and did not find.
+        text = (
+            "The engine was started without -file for the lump's folder, or before the lump existed, so the "
+            "game can receive nothing."
+        )
     else:
         return
     yield problem(text, restart)
 
 
 def _files(story: Story) -> Iterator[Finding]:
-    for name in story.not_found:
-        if _name(name).lower() != "ipc":
-            yield note(f"The engine did not find {name}.", "Check that path, and quote it if it has spaces.")
-    if story.script_errors and not story.mod:
-        yield _script_trouble(story)
-    elif not story.mod and story.is_set_up:
-        yield problem(
-            "The Archipelago mod is not loaded.",
-            f"Load UZArchipelago.pk3 after the WAD, then your patch. {_PLAY} does both.",
-        )
-    elif story.mod and not (story.game or story.xon) and story.is_set_up:
+    has_mod = story.has_mod or any(read_mod(Path(name)) for name in story.files)
+    if story.script_errors and not (story.is_set_up or story.mod):
+        yield _script_trouble(story, has_mod=has_mod)
+    elif not has_mod and story.is_set_up:
+        yield problem("The Archipelago mod is not loaded.", _LOAD_IN_ORDER)
+    elif not (story.game or story.xon) and story.is_set_up:
         yield problem(
             "The mod is loaded, but no patch is.",
             f"Load your slot's .pk3, from the room's page, after the mod. {_PLAY} does so.",
@@ -118,18 +118,14 @@ def _files(story: Story) -> Iterator[Finding]:
         )
 
 
-def _script_trouble(story: Story) -> Finding:
+def _script_trouble(story: Story, *, has_mod: bool) -> Finding:
     file, error = story.script_errors[0]
-    if any("GZAP" in error.upper() and "unknown base class" in error for _, error in story.script_errors):
-        return problem(
-            f"The patch {file} does not compile, because the mod is not loaded before it, or is of another "
-            "release.",
-            f"Load UZArchipelago.pk3 after the WAD, then your patch. {_PLAY} checks both.",
-        )
+    if not has_mod and any("GZAP_" in text for _, text in story.script_errors):
+        return problem(f"The patch {file} does not compile, because the mod is not loaded.", _LOAD_IN_ORDER)
     return problem(
         f"{file} does not compile: {error.rstrip('.')}.",
-        "If that is your patch, the mod is of another release: use the .pk3 that came with the apworld. "
-        "Otherwise update the engine, or leave that file out.",
+        "If that is your patch, the mod comes after it or is of another release: first load the .pk3 that "
+        f"came with the apworld. {_PLAY} checks both. Otherwise update the engine, or leave that file out.",
     )
 
 

@@ -10,11 +10,12 @@ from ipc.parser import LogParser
 from ipc.tail import MAX_LINE_BYTES
 
 _ADDING = re.compile(r" ?adding (.+), (\d+) lumps")
-_NOT_FOUND = re.compile(r"Can't find '(.+)'|(.+): File (?:or Directory )?not found")
+_MOD_CONFIG = re.compile(r"(\[AP\] )?Load\w+ config file .*gzaprc.*", re.IGNORECASE)
 _BANNER = re.compile(r"Loading (\w+Archipelago) client library version (.*)")
 _GAME = re.compile(r"Archipelago game generated from seed (\S+) for (.*) playing (.*)\.")
 _WRONG_MAP = re.compile(r"ERROR: Map (\S+) has checksum \w*, but the randomizer expected")
 _SCRIPT_ERROR = re.compile(r'Script error, "(.+):[^:]+" line \d+:')
+_COMPILER_ERROR = re.compile(r"(.+):zscript[^:]*, line \d+: (.+)", re.IGNORECASE)
 _FATAL = "**** DIED WITH FATAL ERROR:"
 _ABORT = "VM execution aborted: "
 
@@ -23,9 +24,9 @@ _ABORT = "VM execution aborted: "
 class Story:
     files: dict[str, int] = field(default_factory=dict)
     """The number of lumps in each, in the order of loading."""
-    not_found: list[str] = field(default_factory=list)
+    has_mod: bool = False
     mod: str = ""
-    """Its name and version, once it has run."""
+    """Its name and version, which it gives only once a patch has started it."""
     game: tuple[str, str, str] | None = None
     """Seed, slot and WAD."""
     wrong_maps: list[str] = field(default_factory=list)
@@ -61,14 +62,16 @@ def read_story(path: Path) -> Story:
 def _read_setup(story: Story, line: str, before: str) -> None:
     if match := _ADDING.fullmatch(line):
         story.files[match[1]] = int(match[2])
-    elif match := _NOT_FOUND.fullmatch(line):
-        story.not_found.append(match[1] or match[2])
+    elif _MOD_CONFIG.fullmatch(line):
+        story.has_mod = True
     elif match := _BANNER.fullmatch(line):
-        story.mod = f"{match[1]} {match[2]}"
+        story.has_mod, story.mod = True, f"{match[1]} {match[2]}"
     elif match := _GAME.fullmatch(line):
         story.game = match[1], match[2], match[3]
     elif match := _WRONG_MAP.match(line):
         story.wrong_maps.append(match[1])
+    elif match := _COMPILER_ERROR.fullmatch(line):
+        story.script_errors.append((match[1], match[2]))
     elif line and (match := _SCRIPT_ERROR.fullmatch(before)):
         story.script_errors.append((match[1], line))
     elif line.startswith(("R_Init:", "M_Init:", "P_Init:", "D_CheckNetGame:")):
