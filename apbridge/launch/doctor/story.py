@@ -10,7 +10,7 @@ from ipc.parser import LogParser
 from ipc.tail import MAX_LINE_BYTES
 
 _ADDING = re.compile(r" ?adding (.+), (\d+) lumps")
-_MOD_CONFIG = re.compile(r"(\[AP\] )?Load\w+ config file .*gzaprc.*", re.IGNORECASE)
+_MOD_CONFIG = re.compile(r"\[AP\] \w+ config file .*")
 _BANNER = re.compile(r"Loading (\w+Archipelago) client library version (.*)")
 _GAME = re.compile(r"Archipelago game generated from seed (\S+) for (.*) playing (.*)\.")
 _WRONG_MAP = re.compile(r"ERROR: Map (\S+) has checksum \w*, but the randomizer expected")
