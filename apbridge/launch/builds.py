@@ -14,9 +14,11 @@ _NOT_CODE = re.compile(r'"(?:[^"\\\n]|\\.)*"|//.*|/\*(?s:.*?)\*/')
 _GLOBAL = re.compile(r"\b(?:GZAP_|VERSION_MISMATCH__)\w+", re.IGNORECASE)
 _DEFINED = re.compile(r"\b(?:class|struct|enum|const)\s+(\w+)", re.IGNORECASE)
 _ARGUMENTS = r"\(((?:[^()]|\([^()]*\))*+)\)"
-_CALL = re.compile(rf"\b(?:apstate|peh)\.(\w+){_ARGUMENTS}")
+_CALL = re.compile(rf"\b(?:apstate|peh)(?:\.getregion\([^()]*\))?\.(\w+){_ARGUMENTS}")
+_FIELD = re.compile(r"\b(string|u?int)\s+(\w+);")
 _METHOD = re.compile(rf"\b(\w+)\s*{_ARGUMENTS}\s*(?:const\s*)?\{{")
 _NESTED = re.compile(r"\([^()]*\)|<[\w\s,]*>")
+_KINDS = {"string": "text", '""': "text", "int": "number", "uint": "number"}
 
 
 class Fit(IntEnum):
@@ -33,7 +35,7 @@ class Build:
     version: str
     """A release's number, or `git describe` output, which names the release before."""
     names: frozenset[str]
-    """What a patch uses, or a mod defines: globals, and methods as name/number of arguments."""
+    """What a patch uses, or a mod defines: globals, method/number of arguments, and method/place=kind."""
     history: tuple[str, ...] = ()
     """The headings of a mod's changelog, the newest first."""
 
@@ -47,8 +49,16 @@ class Build:
 
 def names_used(script: str) -> frozenset[str]:
     code = _code(script)
-    calls = {f"{method}/{len(_listed(arguments))}" for method, arguments in _CALL.findall(code)}
-    return frozenset(calls | (set(_GLOBAL.findall(code)) - set(_DEFINED.findall(code))))
+    names = set(_GLOBAL.findall(code)) - set(_DEFINED.findall(code))
+    types = {field: type_ for type_, field in _FIELD.findall(code)}
+    for method, listed in _CALL.findall(code):
+        arguments = _listed(listed)
+        names.add(f"{method}/{len(arguments)}")
+        for place, argument in enumerate(arguments):
+            type_ = "int" if argument.isdecimal() else types.get(argument.partition(".")[2], argument)
+            if kind := _KINDS.get(type_):
+                names.add(f"{method}/{place}={kind}")
+    return frozenset(names)
 
 
 def names_defined(script: str) -> frozenset[str]:
@@ -58,6 +68,9 @@ def names_defined(script: str) -> frozenset[str]:
         parameters = _listed(listed)
         required = sum("=" not in parameter for parameter in parameters)
         names |= {f"{method}/{count}" for count in range(required, len(parameters) + 1)}
+        for place, parameter in enumerate(parameters):
+            taken = _KINDS.get(parameter.partition(" ")[0])
+            names |= {f"{method}/{place}={kind}" for kind in _KINDS.values() if taken in (kind, None)}
     return frozenset(names)
 
 
@@ -71,8 +84,8 @@ def fit(patch: Build, mod: Build) -> Fit:
 
 def _code(script: str) -> str:
     """ZScript ignores case."""
-    return _NOT_CODE.sub(lambda match: "0" if match[0][0] == '"' else " ", script).lower()
+    return _NOT_CODE.sub(lambda match: '""' if match[0][0] == '"' else " ", script).lower()
 
 
 def _listed(arguments: str) -> list[str]:
-    return _NESTED.sub("0", arguments).split(",") if arguments.strip() else []
+    return [each.strip() for each in _NESTED.sub("_", arguments).split(",") if each.strip()]

@@ -154,7 +154,12 @@ class TestMods:
         assert "is UZArchipelago 0.8.4, but the patch was made for UZArchipelago 0.8.5" in warning
 
     @pytest.mark.parametrize(
-        "change", [{"map_parameters": "int hub, int exit"}, {"product": "gzArchipelago"}]
+        "change",
+        [
+            {"map_parameters": "int hub, int exit"},
+            {"map_parameters": "string hub"},
+            {"product": "gzArchipelago"},
+        ],
     )
     def test_mod_that_cannot_run_the_patch_is_named(self, plan, shelf, change):
         write_mod(shelf.mod, history=("0.7.1",), **change)
@@ -166,6 +171,12 @@ class TestMods:
         write_patch(shelf.patch, extra="let check = VERSION_MISMATCH__55;")
         write_mod(shelf.mod, top="const VERSION_MISMATCH__54 = 0;")
         right = write_mod(shelf.path / "z.pk3", top="const VERSION_MISMATCH__55 = 0;")
+        assert plan().mod == right
+
+    def test_type_of_a_field_that_the_patch_passes_must_suit(self, plan, shelf):
+        write_patch(shelf.patch, extra="int loc_id; apstate.GetRegion(hint.map).RegisterPeek(hint.loc_id);")
+        write_mod(shelf.mod, top="void RegisterPeek(string name) {}")
+        right = write_mod(shelf.path / "z.pk3", top="void RegisterPeek(int id) {}")
         assert plan().mod == right
 
     def test_other_file_is_not_taken_for_the_mod(self, plan, shelf):
