@@ -17,4 +17,5 @@ def command(**flags: Any) -> None:
         echo("Start the engine with these flags, after the WAD, the mod and your patch:")
         echo(f"\n{_start.engine_flags(settings)}")
         echo()
+        echo("For UZDoom 5, use `+logfile gzdoom.log` instead, and give the bridge its folder with --log.")
         _start.run_bridge(settings, lump, [_start.say_what_is_awaited])
