@@ -1,30 +1,32 @@
-"""Which of a slot's locations the player can reach, worked out from the apworld's data files alone.
+"""Which of a slot's locations the player can reach, worked out from the apworld's data files alone."""
 
-Neither `load_tracker` nor `reach` changes anything shared, so both can run in a worker thread.
-"""
-
+import gc
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from apbridge.logic import formats, loader, sources
-from apbridge.logic.circuit import IN_LOGIC, Circuit, Condition
+from apbridge.logic.circuit import Circuit
 from apbridge.logic.files import LogicError
 from apbridge.logic.findings import Findings, place
-from apbridge.logic.model import Location, Wad
+from apbridge.logic.model import Location, Map, Wad
 from apbridge.logic.options import Options, UnknownOptions
+from apbridge.logic.reach import Tracker
 from apbridge.logic.reading import read_source
 from apbridge.logic.rules import Rules
 from apbridge.logic.sources import Source
 
-__all__ = ["MapItems", "Tracker", "TrackingOff", "load_tracker"]
+__all__ = ["Tracker", "TrackingOff", "load_tracker"]
 
-_OLDEST_KNOWN = (0, 8, 1, 0)
+# A WAD's apworld from 0.8.1 on runs under a later uzdoom.apworld, whose rules then apply.
+_OLDEST_USABLE = (0, 8, 1, 0)
+_OLDEST_KNOWN = (0, 8, 5, 0)
 _NEWEST_KNOWN = (0, 8, 5, 88)
-_KNOWN = "apbridge knows the rules of releases 0.8.1 to 0.8.5, and of the unstable one up to gzap-0.8.5-88"
+_KNOWN = "apbridge knows the rules of release 0.8.5, and of the unstable one up to gzap-0.8.5-88"
 _USE_THE_RIGHT_ONE = "Pass --apworld the apworld that this game was generated with"
 _EVERY_LOCATION = ("all", "100", "vanilla", "start")
 _NOT_ASCII = re.compile(r"[^\0-\x7f]+")
@@ -35,49 +37,13 @@ class TrackingOff(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class MapItems:
-    """The ids of the items that open a map, show it as cleared, and unlock its doors."""
-
-    access: int
-    cleared: int | None
-    """None for a hub's map that has no exit."""
-    keys: tuple[int, ...]
-
-
-class Tracker:
-    def __init__(
-        self,
-        source: str,
-        maps: Mapping[str, MapItems],
-        circuit: Circuit,
-        locations: Mapping[Condition, Sequence[int]],
-    ) -> None:
-        self.source = source
-        """The apworld or folder that the logic came from."""
-        self.maps = maps
-        """The maps that have a location in the slot, in the WAD's order."""
-        self._circuit = circuit
-        self._locations = locations
-
-    def reach(self, totals: Mapping[int, int]) -> dict[int, Literal["IL", "OOL"]]:
-        """The slot's reachable locations, checked or not, given how many of each item have been received."""
-        values = self._circuit.evaluate(totals)
-        reached: dict[int, Literal["IL", "OOL"]] = {}
-        for condition, ids in self._locations.items():
-            if value := values[condition]:
-                reached.update(dict.fromkeys(ids, "IL" if value == IN_LOGIC else "OOL"))
-        return reached
-
-    def _has_rules_of(self, other: "Tracker") -> bool:
-        return self._circuit == other._circuit and self._locations == other._locations
-
-
-@dataclass(frozen=True, slots=True)
 class _Room:
     options: Options
     item_names: Mapping[int, str]
     location_names: Mapping[int, str]
     slot_locations: frozenset[int]
+    circuit: Circuit
+    """Shared by every tracker that is tried, so that their rules can be compared."""
 
 
 def load_tracker(
@@ -100,11 +66,12 @@ def load_tracker(
             f"This game is from another release of the mod: {error}. {_KNOWN}. "
             "Generate with one of those, or look for a newer apbridge."
         ) from None
-    room = _Room(options, item_names, location_names, frozenset(slot_locations))
+    room = _Room(options, item_names, location_names, frozenset(slot_locations), Circuit())
     trackers, refusals = [], []
     for source in _find(places, wad):
         try:
-            trackers.append(_load(source, room))
+            with _no_garbage_collection():
+                trackers.append(_load(source, room))
         except TrackingOff as refusal:
             refusals.append(refusal)
         except LogicError as error:
@@ -112,12 +79,24 @@ def load_tracker(
     if not trackers:
         raise refusals[0]
     for other in trackers[1:]:
-        if not other._has_rules_of(trackers[0]):
+        if not other.has_rules_of(trackers[0]):
             raise TrackingOff(
                 f"Both {trackers[0].source} and {other.source} fit this room, but their rules differ. "
                 f"{_USE_THE_RIGHT_ONE}."
             )
     return trackers[0]
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Loading makes many objects and no cycles, so each pass over them is wasted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _find(places: Sequence[Path], wad: str) -> list[Source]:
@@ -126,6 +105,9 @@ def _find(places: Sequence[Path], wad: str) -> list[Source]:
     others = [entry for entry in found if isinstance(entry, Source) and entry.logic]
     if matching := [source for source in others if source.wad.casefold() == wad.casefold()]:
         return matching
+    if places and len(others) == 1:
+        # An author's files need not be named after the WAD. The room's names decide whether they fit.
+        return others
     # Other games' apworlds are no concern of this one's, damaged or not.
     for entry in found:
         if isinstance(entry, LogicError) and (
@@ -136,10 +118,7 @@ def _find(places: Sequence[Path], wad: str) -> list[Source]:
         raise TrackingOff(
             f"No apworld for {wad} is installed in Archipelago's usual folders. {_USE_THE_RIGHT_ONE}."
         )
-    only = f", only for {others[0].wad}" if len(others) == 1 else ""
-    raise TrackingOff(
-        f"There is no logic for {wad} in {', '.join(map(str, places))}{only}. {_USE_THE_RIGHT_ONE}."
-    )
+    raise TrackingOff(f"There is no logic for {wad} in {', '.join(map(str, places))}. {_USE_THE_RIGHT_ONE}.")
 
 
 def _existing_usual_places() -> list[Path]:
@@ -151,17 +130,53 @@ def _existing_usual_places() -> list[Path]:
 
 
 def _load(source: Source, room: _Room) -> Tracker:
-    _check_release(source)
+    _check_release(source, _OLDEST_USABLE)
     findings = Findings()
     records = read_source(source, findings)
     wad = loader.load(records, room.options.format, findings)
-    _check_loaded(source, room, findings)
+    try:
+        _check_loaded(source, room, findings)
+        return _fit(source, room, wad)
+    finally:
+        _free_gradually(records.logic, records.tuning, *(map.locations for map in wad.maps.values()))
+
+
+def _free_gradually(*piles: list[Any]) -> None:
+    """Python would free them in one step, during which no other thread can run."""
+    for pile in piles:
+        while pile:
+            pile.pop()
+
+
+def _fit(source: Source, room: _Room, wad: Wad) -> Tracker:
     in_game = _slot_locations(wad, room)
     if mismatch := _find_mismatch(wad, room, in_game):
+        _check_release(source, _OLDEST_KNOWN)
         raise TrackingOff(
-            f"The logic in {source.label} is not this room's: {mismatch}. {_USE_THE_RIGHT_ONE}."
+            f"The logic for {source.wad} in {source.label} is not this room's: {mismatch}. "
+            f"{_USE_THE_RIGHT_ONE}."
         )
-    rules = Rules(wad, room.options, in_game.values(), findings)
+    maps = [wad.maps[name] for name in dict.fromkeys(location.map for location in in_game.values())]
+    tracker = _build(source, room, wad, maps, in_game)
+    # The room does not list the game's maps, and one may be in it without having a location.
+    unseen = [
+        map
+        for map in wad.maps.values()
+        if map.name not in tracker.keys and not any(_is_always_a_check(each, room) for each in map.locations)
+    ]
+    if unseen and not tracker.has_rules_of(_build(source, room, wad, maps + unseen, in_game)):
+        raise TrackingOff(
+            f"What is in logic depends on whether {unseen[0].name} is in this game, "
+            "and the room does not say. Generate with options that give that map a check."
+        )
+    return tracker
+
+
+def _build(
+    source: Source, room: _Room, wad: Wad, maps: list[Map], in_game: Mapping[int, Location]
+) -> Tracker:
+    findings = Findings()
+    rules = Rules(wad, room.options, maps, in_game.values(), findings, room.circuit)
     locations = defaultdict(list)
     for id, location in in_game.items():
         locations[rules.location(location)].append(id)
@@ -171,16 +186,18 @@ def _load(source: Source, room: _Room) -> Tracker:
             f"The apworld settles a rule by chance: at {place(guess)}, {guess.message}. "
             "Please tell the logic's author."
         )
-    return Tracker(source.label, _map_items(wad, in_game.values()), rules.circuit, locations)
+    ids = wad.item_ids
+    keys = {map.name: tuple(ids[key.name] for key in map.keys if key.name in ids) for map in maps}
+    return Tracker(source.label, keys, room.circuit, locations)
 
 
-def _check_release(source: Source) -> None:
+def _check_release(source: Source, oldest: tuple[int, ...]) -> None:
     version = source.version()
     numbers = formats.parse_version(version)
     if numbers and numbers > _NEWEST_KNOWN:
         raise TrackingOff(f"{source.label} is of release {version}. {_KNOWN}. Look for a newer apbridge.")
     # Before 0.8.1 an apworld had Python files, but no VERSION.
-    if (numbers and numbers < _OLDEST_KNOWN) or (not version and _predates_versions(source)):
+    if (numbers and numbers < oldest) or (not version and _predates_versions(source)):
         raise TrackingOff(f"{source.label} is of an older release. {_KNOWN}. Generate with one of those.")
 
 
@@ -230,14 +247,18 @@ def _find_mismatch(wad: Wad, room: _Room, in_game: Mapping[int, Location]) -> st
     # Tuning changes no id, but it shows in which locations were left out as unreachable.
     for name in dict.fromkeys(location.map for location in in_game.values()):
         for location in wad.maps[name].locations:
-            if (
-                location.id not in in_game
-                and location.skills & room.options.skill_bit
-                and not location.tuning.unreachable
-                and room.options.amount_for(location) in _EVERY_LOCATION
-            ):
+            if location.id not in in_game and _is_always_a_check(location, room):
                 return f'the room lacks "{location.name}", so its tuning was different'
     return None
+
+
+def _is_always_a_check(location: Location, room: _Room) -> bool:
+    """Provided that its map is in the game."""
+    return (
+        bool(location.skills & room.options.skill_bit)
+        and not location.tuning.unreachable
+        and room.options.amount_for(location) in _EVERY_LOCATION
+    )
 
 
 def _same_name(ours: str | None, theirs: str | None) -> bool:
@@ -249,15 +270,3 @@ def _same_name(ours: str | None, theirs: str | None) -> bool:
 
 def _quoted(name: str | None) -> str:
     return "unknown" if name is None else f'"{name}"'
-
-
-def _map_items(wad: Wad, in_game: Collection[Location]) -> dict[str, MapItems]:
-    ids = wad.item_ids
-    return {
-        map.name: MapItems(
-            access=ids[map.access_item],
-            cleared=ids.get(map.clear_item) if any(each.is_exit for each in map.locations) else None,
-            keys=tuple(ids[key.name] for key in map.keys if key.name in ids),
-        )
-        for map in (wad.maps[name] for name in dict.fromkeys(location.map for location in in_game))
-    }
