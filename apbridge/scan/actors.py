@@ -31,9 +31,10 @@ class Actor:
     category: str = ""
     tag: str = ""
     """Its name for players, or `$` and the key of that name."""
-    patched: bool = False
-    """DEHACKED has had a hand in it. If it is a pickup, its sprite then decides what it gives."""
+    stand_in: str = ""
+    """The class that the engine spawns in place of a pickup that DEHACKED has touched."""
     gives: "Actor | None" = None
+    """What the stand-in hands over: whichever item has the same sprite."""
 
 
 @dataclass(slots=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from apbridge.scan.actors import Actor
 from apbridge.scan.definitions import Definitions
-from apbridge.scan.items import Item, is_stand_in, item_of
+from apbridge.scan.items import Item, item_of
 from apbridge.scan.layout import CEILING, FLOOR, Layout, Thing
 from apbridge.scan.levels import Skill
 from apbridge.scan.nodes import Tree
@@ -90,7 +90,7 @@ def _locate(thing: Thing, actor: Actor, item: Item, layout: Layout, finder: Tree
         z = layout.z(CEILING, sector, x, y) - actor.height - thing.height
     else:
         z = layout.z(FLOOR, sector, x, y) + thing.height
-    if is_stand_in(actor):
+    if actor.stand_in:
         return Location(item, (x, y, z), finder.sector_at(x, y, spawning=False) in layout.secrets, 0)
     return Location(item, (x, y, z), sector in layout.secrets, thing.tid)
 

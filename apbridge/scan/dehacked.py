@@ -21,7 +21,7 @@ _SPRITES = (
 )
 _FRAMES = {"BON1": 6, "BON2": 6, "SOUL": 6, "PMAP": 6, "PINV": 4, "PINS": 4, "MEGA": 4}
 _FRAMES |= dict.fromkeys(("ARM1", "ARM2", "BKEY", "RKEY", "YKEY", "BSKU", "RSKU", "YSKU", "PVIS"), 2)
-_LAST_STOCK_THING = 251
+_PLAYER, _LAST_STOCK_THING = 1, 251
 
 
 class Patcher:
@@ -42,6 +42,7 @@ class Patcher:
         self._keys_by_text: dict[str, list[str]] = {}
         for key, text in strings.defaults.items():
             self._keys_by_text.setdefault(text.lower(), []).append(key)
+        self._touched: dict[Actor, None] = {}
         self._numbers: dict[Actor, int] = {}
         self._misc = {"soulsphere health": 100, "green armor class": 1, "blue armor class": 2}
 
@@ -81,10 +82,10 @@ class Patcher:
                     self._remarks.warn(lump.place, f"includes {heading[-1][:80]}, which was not read")
 
     def finish(self) -> None:
-        for actor in self._actors.by_patch.values():
+        for count, actor in enumerate(actor for actor in self._touched if actor.pickup):
             sprite = self._sprites.get(self._sprite_of_state.get(actor.state, 0), "")
-            actor.gives = self._pickups.get(sprite)
-            if actor.patched and actor.pickup and sprite != actor.sprite:
+            actor.stand_in, actor.gives = f"DehackedPickup{count}", self._pickups.get(sprite)
+            if sprite != actor.sprite:
                 actor.sprite = ""
         for actor, number in self._numbers.items():
             if number != -1:
@@ -95,16 +96,17 @@ class Patcher:
         name = f"Deh_Actor_{index - 1}" if index <= _LAST_STOCK_THING else f"~Dsdhacked~{index - 1}"
         actor = self._actors.by_patch.setdefault(index, Actor(name))
         self._actors.by_name.setdefault(actor.name.lower(), actor)
-        actor.patched = index != 1
         if "id #" in fields:
             self._numbers[actor] = (_number(fields["id #"]) + 0x8000) % 0x10000 - 0x8000
         if "initial frame" in fields:
             actor.state, actor.sprite = _number(fields["initial frame"]), ""
         actor.tag = _decoded(fields.get("tag", "")) or actor.tag
-        if (bits := _bits(fields.get("bits", ""))) is not None and actor.patched:
+        if (bits := _bits(fields.get("bits", ""))) is not None and index != _PLAYER:
             actor.pickup, actor.hanging, actor.corpse, actor.monster = (
                 bool(bits & b) for b in _BITS.values()
             )
+        if actor.pickup:
+            self._touched[actor] = None
         if height := fields.get("physical height") or fields.get("height"):
             actor.height = _number(height) / 0x10000
         elif actor.hanging:

@@ -16,16 +16,11 @@ def item_of(actor: Actor, definitions: Definitions) -> Item | None:
     """None if it is not to be randomized."""
     if actor.monster and not actor.corpse:
         return None
-    given = actor.gives if is_stand_in(actor) else actor
+    given = actor.gives if actor.stand_in else actor
     if given is None or not (category := _category(given.name, definitions)):
         return None
     typename = definitions.rules.typenames.get(given.name.lower(), given.name)
     return Item(category, typename, _tag(typename, definitions))
-
-
-def is_stand_in(actor: Actor) -> bool:
-    """The engine swaps a patched pickup for one that hands over whichever item has the same sprite."""
-    return actor.patched and actor.pickup
 
 
 def _category(name: str, definitions: Definitions) -> str:

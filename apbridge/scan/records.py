@@ -38,8 +38,8 @@ def map_records(
         "info": _info(level, hub),
     }
     if definitions.format is Format.NEXT:
-        present = table_order(actor.name for actor in census.present)
-        fields["monsters"] = {each: monsters[each] for each in present if each in monsters}
+        present = table_order(actor.stand_in or actor.name for actor in census.present)
+        fields["monsters"] = {each: monsters[each] for each in (*present, *monsters) if each in monsters}
         scopes = [("all", ""), ("map", name), *(("actor", each) for each in present)]
         prereqs = definitions.rules.prereqs
         fields["prereqs"] = table_order(

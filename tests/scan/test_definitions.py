@@ -267,6 +267,11 @@ def test_what_only_the_engine_can_know_is_warned_of(scanned, lumps, expected):
         assert part in warning
 
 
+def test_a_map_that_cannot_be_entered_is_warned_of(scanned):
+    lumps = [(name, data[10:] if name == "THINGS" else data) for name, data in maps("MAP01")]
+    assert "MAP01: has no start for player 1" in scanned(lumps).warnings[0]
+
+
 def test_a_thing_whose_sprite_the_game_lacks_is_left_out(scanned):
     result = scanned(Map(spread([STIMPACK, 82])).lumps("E1M1"), iwad=iwad("E1M1", marks="PLAYA1 STIMA0"))
     assert result.items("typename") == [("Stimpack",)]
