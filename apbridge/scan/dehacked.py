@@ -21,6 +21,12 @@ _SPRITES = (
 )
 _FRAMES = {"BON1": 6, "BON2": 6, "SOUL": 6, "PMAP": 6, "PINV": 4, "PINS": 4, "MEGA": 4}
 _FRAMES |= dict.fromkeys(("ARM1", "ARM2", "BKEY", "RKEY", "YKEY", "BSKU", "RSKU", "YSKU", "PVIS"), 2)
+# The first and last of the frames that show each weapon in the player's hands.
+_WEAPON_FRAMES = (
+    *(("weapon", 1, 1), ("fist", 2, 9), ("pistol", 10, 17), ("shotgun", 18, 31), ("supershotgun", 32, 48)),
+    *(("chaingun", 49, 56), ("rocketlauncher", 57, 66), ("chainsaw", 67, 73), ("plasmarifle", 74, 80)),
+    *(("bfg9000", 81, 89), ("bfg9000", 999, 1041)),
+)
 _PLAYER, _LAST_STOCK_THING = 1, 251
 
 
@@ -38,6 +44,10 @@ class Patcher:
             for actor in pickups
             for frame in range(_FRAMES.get(actor.sprite, 1))
         }
+        self._owners = {state: self._pickups[self._sprites[n]] for state, n in self._sprite_of_state.items()}
+        for name, first, last in _WEAPON_FRAMES:
+            owner = actors.by_name.get(name) or Actor(name, pickup=True)
+            self._owners |= dict.fromkeys(range(first, last + 1), owner)
         self._heights = {number: actor.height for number, actor in actors.by_patch.items()}
         self._keys_by_text: dict[str, list[str]] = {}
         for key, text in strings.defaults.items():
@@ -61,10 +71,18 @@ class Patcher:
             first, second = (_number(word) for word in [*heading[1:], "", ""][:2])
             match heading[0].lower():
                 case "thing" if first > 0 and (first <= _LAST_STOCK_THING or has_extra_things):
-                    self._thing(first, dict(patch.fields()))
+                    self._thing(first, self._fields(patch))
                 case "frame":
-                    if (sprite := dict(patch.fields()).get("sprite number")) is not None:
+                    self._touch(first)
+                    if (sprite := self._fields(patch).get("sprite number")) is not None:
                         self._sprite_of_state[first] = _number(sprite)
+                case "weapon":
+                    self._fields(patch)
+                case "pointer":
+                    self._touch(_number(heading[-1]))
+                case "[codeptr]":
+                    for key, _ in patch.fields():
+                        self._touch(_number(key.removeprefix("frame").strip()))
                 case "misc":
                     self._misc |= {key: _number(value) for key, value in patch.fields()}
                     self._resize()
@@ -91,6 +109,18 @@ class Patcher:
             if number != -1:
                 self._actors.by_number[number] = actor
                 self._actors.scripted.pop(number, None)
+
+    def _touch(self, state: int) -> None:
+        """The mere mention of one of a pickup's frames gives it a stand-in."""
+        if owner := self._owners.get(state):
+            self._touched[owner] = None
+
+    def _fields(self, patch: "_Patch") -> dict[str, str]:
+        fields = dict(patch.fields())
+        for key, value in fields.items():
+            if key.endswith(" frame"):
+                self._touch(_number(value))
+        return fields
 
     def _thing(self, index: int, fields: dict[str, str]) -> None:
         name = f"Deh_Actor_{index - 1}" if index <= _LAST_STOCK_THING else f"~Dsdhacked~{index - 1}"

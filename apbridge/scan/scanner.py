@@ -75,7 +75,11 @@ class _Scanner:
                 if self._scanned
                 else "every map was left out"
             )
-            raise ScanError(f"there is nothing to randomize: {reason}")
+            if not (self._scanned and self._remarks.warnings):
+                raise ScanError(f"there is nothing to randomize: {reason}")
+            self._remarks.notes.append(
+                f"The logic file lists no maps: as far as this scan can tell, {reason}."
+            )
         return [Record("SCAN", {"flags": list(plan.flags)}), *self._records, Record("SCAN-DONE", {})]
 
     def _start_again(self, start: str) -> None:

@@ -126,6 +126,13 @@ ID # = 20000
 Initial frame = 174
 Bits = 4194310
 
+# No Thing section names the shells, but they look like a rocket.
+Frame 876
+Sprite number = 80
+
+Weapon 2
+Shooting frame = 52
+
 Thing 64
 ID # = 20001
 
@@ -141,7 +148,11 @@ TAG_SHOTGUN = Boom\\
    stick
 """
 PATCHED = Map(
-    [*spread([2028, STIMPACK, IMP, MEDIKIT, 20000, 20001, 2013, 2019]), Thing(STIMPACK, 99, 99, tid=4)]
+    [
+        *spread([2028, STIMPACK, IMP, MEDIKIT, 20000, 20001, 2013, 2019, 2008]),
+        Thing(STIMPACK, 99, 99, tid=4),
+        Thing(2002, 9, 99, tid=5),
+    ]
 )
 GZAPRC = """
 # Rules of the WAD's own

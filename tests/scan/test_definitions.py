@@ -126,7 +126,9 @@ def test_dehacked_changes_what_things_are_and_what_they_are_called(scanned):
         ("small-ammo", "Clip", "Bullets", None),
         ("medium-health", "Soulsphere", "Soulsphere", None),
         ("big-armor", "BlueArmor", "BlueArmor", None),
+        ("small-ammo", "RocketAmmo", "Rockets", None),
         ("medium-health", "Medikit", "Medikit", None),
+        ("weapon", "Chaingun", "Chaingun", None),
     ]
     assert result.heights[0] == 400 - 20
     assert (result.maps["MAP01"]["levelname"], result.maps["MAP01"]["monster_count"]) == ("Den", 1)
@@ -265,6 +267,12 @@ def test_what_only_the_engine_can_know_is_warned_of(scanned, lumps, expected):
     assert result.of("ITEM")
     for warning, part in zip(result.warnings, expected, strict=True):
         assert part in warning
+
+
+def test_a_wad_whose_only_items_are_unknown_still_gives_a_file(scanned):
+    result = scanned(Map([Thing(20000)]).lumps())
+    assert [record.kind for record in result.records] == ["SCAN", "SCAN-DONE"]
+    assert "no items in MAP01" in result.notes[0]
 
 
 def test_a_map_that_cannot_be_entered_is_warned_of(scanned):
