@@ -13,6 +13,8 @@ from apbridge.scan.nodes import Tree
 from apbridge.scan.rays import Grid
 
 _CLOSE_ENOUGH = 2
+# What the engine spawns for a number or a sprite that it lacks.
+_UNKNOWN = Actor("Unknown")
 
 _Point = tuple[float, float, float]
 _Placed = tuple[int, Thing, Actor]
@@ -43,7 +45,7 @@ def take_census(
     placed = [
         (index, thing, actor)
         for index, thing in enumerate(layout.things)
-        if (actor := actors.by_number.get(thing.number))
+        if (actor := actors.by_number.get(thing.number, _UNKNOWN))
     ]
     items: dict[Actor, Item | None] = {}
     found: dict[tuple[int, Actor], Location] = {}
@@ -74,11 +76,9 @@ def _spawned(placed: list[_Placed], definitions: Definitions, skill: Skill) -> l
             for index, thing, actor in placed
         ]
     return [
-        (index, thing, actor)
+        (index, thing, _UNKNOWN if actor.sprite in definitions.missing_sprites else actor)
         for index, thing, actor in placed
-        if thing.skills & skill.filter
-        and ((thing.single and skill.single) or (thing.coop and skill.coop))
-        and actor.sprite not in definitions.missing_sprites
+        if thing.skills & skill.filter and ((thing.single and skill.single) or (thing.coop and skill.coop))
     ]
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from apbridge.logic import files
 from tests.harness import apbridge
 from tests.real.peers import Archipelago, RealEngine
 from tests.scan import cases
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.timeout(1800)
 def scan(*arguments):
     done = apbridge("scan", *arguments, "-o", "-", timeout=1700)
     assert done.returncode == 0, done.stderr
-    return done.stdout.splitlines()
+    return list(files.intact(files.parse(done.stdout)))
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def both_scans_agree(engine_path, mod_path, iwad_path):
     def compare(*arguments):
         arguments = (*arguments, "--iwad", iwad_path, "--mod", mod_path)
         expected = scan(*arguments, "--engine", engine_path)
-        assert scan(*arguments, "--format", "next" if expected[1] == "AP-MAP {" else "0.8") == expected
+        assert scan(*arguments, "--format", "next" if "monsters" in expected[1].fields else "0.8") == expected
 
     return compare
 
@@ -76,11 +77,11 @@ def test_a_new_wad_generates_and_loads(archipelago, engine_path, mod_path, iwad_
     with zipfile.ZipFile(generated.patch) as patch:
         assert any(b"MAP03" in patch.read(name) for name in patch.namelist())
 
-    def log_of_loading(name, *files):
+    def log_of_loading(name, *wads):
         engine = RealEngine(
             engine_path,
             iwad_path,
-            [*files, mod_path, generated.patch],
+            [*wads, mod_path, generated.patch],
             tmp_path / name,
             tmp_path / f"{name}.log",
         )
