@@ -4,6 +4,7 @@ Modules load on demand, and import what is heavy inside their function, so that 
 """
 
 import io
+import os
 import pkgutil
 import sys
 from importlib import import_module
@@ -36,6 +37,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe has a legacy code page, and players' names come in every script.
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            is_redirected = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_redirected else None, errors="replace")
     # click would expand wildcards and variables on Windows, in chat and passwords too.
     _apbridge.main(prog_name="apbridge", windows_expand_args=False)

@@ -88,3 +88,10 @@ def test_example_changes_nothing_until_uncommented_and_then_has_every_setting():
     text = EXAMPLE.read_text("utf-8")
     assert loaded(text) == loaded("")
     assert loaded(re.sub(r"^#(?=[a-z\[])", "", text, flags=re.MULTILINE)).sources.keys() == READERS.keys()
+
+
+def test_redirected_output_is_utf8_whatever_the_code_page(monkeypatch):
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    loaded("apworld = '世界'")
+    assert "世界" in apbridge("config").stdout
