@@ -9,7 +9,7 @@ from apbridge.scan.actors import Actor, Actors
 from apbridge.scan.language import Strings
 from apbridge.scan.remarks import Remarks
 from apbridge.scan.tokens import unescape
-from apbridge.wads.lumps import Lump
+from apbridge.wads.lumps import Lump, with_lf
 
 _BITS = {"special": 1, "spawnceiling": 1 << 8, "corpse": 1 << 20, "countkill": 1 << 22}
 _BITS_OF_SECOND_WORD = re.compile(r"transluc\d\d|lograv|floatbob|floorclip|dontdraw|boss|noteleport")
@@ -62,7 +62,7 @@ class Patcher:
         if data.startswith((b"\xff\xfe", b"\xfe\xff")):
             data = lump.text().encode()
         # The lengths in a Text section count bytes, and leave out carriage returns.
-        patch = _Patch(data.decode("latin-1").replace("\r", "").replace("\0", " "))
+        patch = _Patch(with_lf(data.decode("latin-1")).replace("\0", " "))
         if re.match(r"Patch File for DeHackEd v(?:[01]|2\.[012])", patch.text):
             self._remarks.warn(lump.place, "is in a format too old for the engine, and was ignored")
             return

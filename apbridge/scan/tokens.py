@@ -41,7 +41,7 @@ class Tokens:
                 self._offset = found.start()
                 raise self.error("a string has no closing quote")
             if text and text[0] == '"':
-                return Token(text[1:-1].replace("\r\n", "\n"), "", found.start())
+                return Token(text[1:-1], "", found.start())
             if text:
                 return Token(text, text.lower(), found.start())
         return None

@@ -30,6 +30,9 @@ class Lump:
 
     def text(self) -> str:
         """As the engine reads text: UTF-8, or failing that Windows-1252."""
+        return with_lf(self._decoded())
+
+    def _decoded(self) -> str:
         data = self.read()
         if data.startswith((b"\xff\xfe", b"\xfe\xff")):
             return data.decode("utf-16", "replace")
@@ -45,6 +48,10 @@ class Container:
     kind: str
     """IWAD, PWAD, `archive` for a zip or a folder, or `lump` for a file that is one lump."""
     lumps: list[Lump]
+
+
+def with_lf(text: str) -> str:
+    return text.replace("\r", "" if "\n" in text else "\n")
 
 
 def named(containers: Iterable[Container], *names: str) -> Iterator[Lump]:

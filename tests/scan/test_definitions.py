@@ -5,7 +5,7 @@ import pytest
 from apbridge.scan import repairs
 from apbridge.scan.request import ScanError
 from apbridge.wads.lumps import WadError
-from tests.scan.cases import CASES, DEHACKED, PATCHED, ZMAPINFO
+from tests.scan.cases import CASES, DEHACKED, GZAPRC, PATCHED, ZMAPINFO
 from tests.scan.maps import SHOTGUN, STIMPACK, Map, Room, Thing, maps, spread
 from tests.wads.build import wad, zipped
 
@@ -145,6 +145,21 @@ def test_a_patch_applies_from_a_file_of_its_own_or_from_the_download(scanned):
     download = scanned(zipped({"a.wad": wad(*lumps), "a.deh": DEHACKED}))
     assert download.records == expected
     assert "must load it with -deh" in download.notes[0]
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n", "\r\r\n"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("DEHACKED", DEHACKED), ("GZAPRC", GZAPRC), ("ZMAPINFO", ZMAPINFO)],
+    ids=["patch", "rules", "info"],
+)
+def test_line_ends_make_no_difference(scanned, name, text, ending):
+    lumps = PATCHED.lumps()
+    assert (
+        scanned([(name, text.replace("\n", ending)), *lumps])
+        == scanned([(name, text), *lumps])
+        != scanned(lumps)
+    )
 
 
 def test_dehacked_outranks_language(scanned):
