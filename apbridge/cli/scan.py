@@ -1,6 +1,7 @@
 """`apbridge scan`: from a WAD to a logic file."""
 
 import gc
+import signal
 import sys
 import time
 from collections import Counter
@@ -155,6 +156,10 @@ def _from_files(
             return library.name, scan(request, library, remarks, progress.show)
         from apbridge.scan.engine import scan_with_engine
 
+        # So that the engine is stopped too.
+        for name in ("SIGTERM", "SIGHUP"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), signal.default_int_handler)
         echo("Starting the engine. Leave its window alone until it closes.", err=True)
         return library.name, scan_with_engine(engine, time_limit, request, library, remarks, progress.show)
 

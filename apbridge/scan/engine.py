@@ -1,10 +1,14 @@
 """Running the mod's own scanner in a real engine, with nobody at the keyboard."""
 
+import os
 import re
 import shutil
+import signal
 import subprocess
+import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from apbridge.logic.files import Record
@@ -140,7 +144,12 @@ class _Run:
         try:
             with (folder / "output").open("wb") as output:
                 self._process = subprocess.Popen(
-                    line, stdin=subprocess.DEVNULL, stdout=output, stderr=output, cwd=folder
+                    line,
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=output,
+                    cwd=folder,
+                    start_new_session=True,
                 )
         except OSError as error:
             raise ScanError(f"{line[0]} cannot be run: {error.strerror or error}") from None
@@ -193,8 +202,11 @@ class _Run:
     def _stop(self) -> None:
         # A polite signal first: a wrapper such as Flatpak's passes that on, and cannot pass on a kill.
         self._process.terminate()
-        try:
+        with suppress(subprocess.TimeoutExpired):
             self._process.wait(2)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        if sys.platform != "win32":
+            # An engine that crashes leaves a copy of itself behind.
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from apbridge.logic import files
-from tests.harness import apbridge
+from tests.harness import apbridge, wait_for
 from tests.scan.cases import SKILLS
 from tests.scan.maps import BLUE_CARD, Map, Room, maps, spread
 from tests.wads.build import wad, zipped
@@ -165,6 +165,7 @@ class TestEngine:
         ("log", "then", "limit", "message"),
         [
             ("", "signal.pause()", 3, "time limit of 3 s"),
+            ("", "os.kill(os.getppid(), signal.SIGTERM); signal.pause()", 50, "Aborted"),
             (
                 "",
                 "sys.exit('No display')",
@@ -178,3 +179,9 @@ class TestEngine:
         done, _ = run(log, then, "--time-limit", limit)
         assert done.returncode == 1 and message in done.stderr
         assert not list(tmp_path.glob("*.logic"))
+
+    def test_a_copy_that_a_crash_leaves_behind_is_stopped_too(self, run, tmp_path):
+        os.mkfifo(pipe := tmp_path / "held")
+        with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as held:
+            run("", f"held = open({str(pipe)!r}, 'w'); os._exit(1) if os.fork() else signal.pause()")
+            wait_for(lambda: held.read(1) == b"")
