@@ -3,10 +3,11 @@
 1. A message keeps its id and its place from when it enters the lump until it is acknowledged, because
    the game may have read it at any moment in between.
 2. All unacknowledged messages together fit the lump and the engine's budget.
-3. An item's total only ever rises: the game adds a key for every ITEM, whatever its count.
+3. The game adds one key for every ITEM, whatever its count. So an ITEM goes only when a total has risen,
+   or when a key has had fewer of them than its total.
 """
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import count
@@ -52,13 +53,19 @@ class Outbox:
         last_id: str,
         delivered: Mapping[int, int] | None = None,
         in_flight: Iterable[tuple[str, Item]] = (),
+        counted: Mapping[int, int] | None = None,
     ) -> None:
-        """`delivered` and `in_flight` resume where an earlier process stopped."""
+        """`delivered`, `in_flight` and `counted` resume where an earlier process stopped."""
         self.size = size
         self.last_id = last_id
         self.delivered = dict(delivered or {})
         """The highest total of each item that the game has acknowledged."""
+        self.counted = Counter(counted or self.delivered)
+        """How many ITEM messages the game has acknowledged for each item."""
+        self.keys: set[int] = set()
+        """The items that need an ITEM for each copy."""
         self._offered = dict(self.delivered)
+        self._launched = self.counted.copy()
         self._lanes: tuple[dict[Hashable, Message], ...] = tuple({} for _ in _SHARE_OF_LANE)
         self._serial = count()
         self._in_flight: deque[_InFlight] = deque()
@@ -90,6 +97,9 @@ class Outbox:
 
     def put_again(self, item: int) -> None:
         """Repeat an acknowledged total, for a game that is known to have dropped it."""
+        if self.counted[item]:
+            self.counted[item] -= 1
+            self._launched[item] -= 1
         total = self.delivered.pop(item, 0)
         if total and total == self._offered[item]:
             del self._offered[item]
@@ -98,6 +108,7 @@ class Outbox:
     def fill(self) -> bool:
         """Move waiting messages into the lump, the most urgent first. Tell whether any moved."""
         last_id = self.last_id
+        self._queue_missing_keys()
         for lane, share in zip(self._lanes, _SHARE_OF_LANE, strict=True):
             moved = []
             for key, message in lane.items():
@@ -127,6 +138,7 @@ class Outbox:
             self._cost -= entry.encoded.cost
             if isinstance(entry.message, Item):
                 self.delivered[entry.message.id] = entry.message.total
+                self.counted[entry.message.id] += 1
             read.append(entry.message)
         return read
 
@@ -140,6 +152,15 @@ class Outbox:
     def __len__(self) -> int:
         return len(self._in_flight) + sum(map(len, self._lanes))
 
+    def _queue_missing_keys(self) -> None:
+        lane = self._lanes[_LANE[Item]]
+        for item in self.keys:
+            total = self._offered.get(item, 0)
+            # Each is queued under the number of its copy, so that none is queued twice.
+            for copy in range(self._launched[item], total):
+                lane.pop(("Item", item), None)
+                lane["Item", item, copy] = Item(item, total)
+
     def _has_room(self, size: int, cost: int, share: float) -> bool:
         share = share if self._in_flight else 1.0
         return self._bytes + size <= self.size * share and self._cost + cost <= ENGINE_BUDGET * share
@@ -148,6 +169,8 @@ class Outbox:
         self._in_flight.append(_InFlight(message_id, message, encoded))
         self._bytes += len(message_id) + len(encoded.body)
         self._cost += encoded.cost
+        if isinstance(message, Item):
+            self._launched[message.id] += 1
 
     def _renumber_after(self, message_id: str) -> None:
         waiting = [message for lane in self._lanes for message in lane.values()]
@@ -156,7 +179,7 @@ class Outbox:
             lane.clear()
         self._in_flight.clear()
         self._bytes = self._cost = 0
-        self._offered = dict(self.delivered)
+        self._offered, self._launched = dict(self.delivered), self.counted.copy()
         self.last_id = message_id
         for message in skipped + waiting:
             self.put(message)

@@ -15,7 +15,7 @@ class Receipts:
         self._echoes_due = 0
         self._acknowledged_at = 0.0
         self._suspect: list[Message] = []
-        self._dropped: dict[Message, None] = {}
+        self._dropped: list[Message] = []
 
     def acknowledged(self, batch: list[Message], now: float) -> None:
         self._convict()
@@ -38,10 +38,10 @@ class Receipts:
         return self._take_dropped()
 
     def _convict(self) -> None:
-        self._dropped.update(dict.fromkeys(self._suspect))
+        self._dropped += self._suspect
         self._suspect = []
         self._echoes_due = min(self._echoes_due, 0)
 
     def _take_dropped(self) -> list[Message]:
-        dropped, self._dropped = self._dropped, {}
-        return list(dropped)
+        dropped, self._dropped = self._dropped, []
+        return dropped

@@ -33,6 +33,7 @@ class Run:
             max(saved.get("last_id", ""), id_at(context.now)),
             dict(saved.get("delivered", ())),
             [(message_id, Item(item, total)) for message_id, item, total in saved.get("in_flight", ())],
+            dict(saved.get("counted", ())),
         )
         self._context = context
         self._receipts = Receipts()
@@ -51,6 +52,7 @@ class Run:
             "ended": self.ended,
             "last_id": self.outbox.last_id,
             "delivered": [list(pair) for pair in self.outbox.delivered.items()],
+            "counted": [list(pair) for pair in self.outbox.counted.items()],
             "in_flight": [
                 [message_id, item.id, item.total] for message_id, item in self.outbox.items_in_flight()
             ],
@@ -61,9 +63,11 @@ class Run:
 
     # State: sent where it differs from what this run has had.
 
-    def give(self, totals: Iterable[tuple[int, int]]) -> None:
-        for item, total in totals:
-            self.outbox.put(Item(item, total))
+    def give(self, item: int, total: int, *, singly: bool) -> None:
+        """`singly` is for a key of which there are several."""
+        self.outbox.put(Item(item, total))
+        if singly:
+            self.outbox.keys.add(item)
 
     def mark_checked(self, locations: Iterable[int]) -> None:
         for location in sorted(set(locations) - self._checked):

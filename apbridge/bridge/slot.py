@@ -1,5 +1,7 @@
 """One player's place in one multiworld: relays between its room and the run that is playing it."""
 
+from collections.abc import Iterable
+
 from apbridge.archipelago import requests
 from apbridge.archipelago import session as sessions
 from apbridge.archipelago.packets import DataPackage, DeathLink, PrintJSON
@@ -12,7 +14,7 @@ from apbridge.bridge.context import Context
 from apbridge.bridge.effects import Announce, InventoryChanged, Level, Send
 from apbridge.bridge.ledger import CONFIRMED, HELD, OWED, REJECTED, Ledger
 from apbridge.bridge.names import Names
-from apbridge.bridge.naming import may_be_key
+from apbridge.bridge.naming import key_of_item, may_be_key
 from apbridge.bridge.narration import Narrator
 from apbridge.bridge.route import Route
 from apbridge.bridge.run import Run
@@ -156,8 +158,7 @@ class Slot:
             case sessions.LoggedIn():
                 self._enter(room)
             case sessions.ItemsReceived(items):
-                if self.run:
-                    self.run.give((item, room.totals[item]) for item in sorted(items))
+                self._give_items(sorted(items))
                 self._context.emit(InventoryChanged(self.game))
             case sessions.LocationsChecked(locations):
                 self.ledger.confirm(locations)
@@ -216,14 +217,22 @@ class Slot:
         if run := self.run:
             run.release = self._release or release_of_game(self.game.wad, self._title)
             if room := self.last_room:
-                run.give(room.totals.items())
+                self._give_items(room.totals)
                 run.mark_checked(room.checked)
                 run.track(self.reachable)
         self._give_hints()
 
+    def _give_items(self, items: Iterable[int]) -> None:
+        if (run := self.run) and (room := self.last_room):
+            for item in items:
+                total = room.totals[item]
+                is_key = total > 1 and key_of_item(room.known_item(item, room.slot) or "")
+                run.give(item, total, singly=bool(is_key))
+
     def _names_changed(self, title: str) -> None:
         self._hints_due = True
-        if title == self._title:
+        if title == self._title and self.last_room:
+            self._give_items(self.last_room.totals)
             self._context.emit(InventoryChanged(self.game))
 
     def _give_hints(self) -> None:

@@ -9,6 +9,7 @@ from apbridge.sim.world import World
 CRASH_AT = 14_000
 
 _FIELDS = {"TEXT": "s", "ITEM": "ii", "CHECKED": "i", "TRACK": "is", "HINT": "ssss", "DEATH": "ss"}
+_KEY = re.compile(r".* Keycard \(\w+\)")
 _COLOUR = re.compile("\x1c(?:\\[([A-Z]+)\\]|-)")
 _COLOURS = {"", "BLACK", "RED", "GREEN", "TAN", "BLUE", "PURPLE", "CYAN", "WHITE"}
 
@@ -147,7 +148,8 @@ class Game:
                 return f"DeathLink triggered by {source}: {cause}\n"
             case "ITEM", [item, total]:
                 _require(int(total) > self.items[int(item)], f"ITEM {item} repeated within one XON")
-                self.items[int(item)] = int(total)
+                is_key = _KEY.fullmatch(self._me.items.get(int(item), ""))
+                self.items[int(item)] = self.items[int(item)] + 1 if is_key else int(total)
             case "CHECKED", [location]:
                 self.checked.add(int(location))
             case "TRACK", [location, reach]:

@@ -1,6 +1,8 @@
+import pytest
+
 from apbridge.bridge import events
 from apbridge.sim.room import Progress, Room
-from apbridge.sim.world import small_world
+from apbridge.sim.world import Placement, small_world
 from tests.bridge.rig import LOG, Rig
 
 
@@ -213,3 +215,42 @@ def test_all_is_saved_again_after_the_store_was_replaced(rig):
     rig.replace_room(rig.room)
     rig.settle()
     assert rig.room.checked() == {102}
+
+
+def three_red_keys():
+    world = small_world()
+    world.players[2].placements = dict.fromkeys([501, 502, 503], Placement(4, 1))
+    return world
+
+
+@pytest.mark.parametrize("before_the_game", [0, 2, 3])
+def test_every_copy_of_a_key_arrives_though_they_come_together(before_the_game):
+    rig = Rig(three_red_keys())
+    rig.room.check(2, [501, 502, 503][:before_the_game])
+    rig.play()
+    rig.room.check(2, [501, 502, 503])
+    rig.settle()
+    assert rig.game.items[4] == 3
+
+
+@pytest.mark.parametrize("polls", [0, 1])
+def test_copies_of_a_key_are_counted_across_restarts(polls):
+    rig = Rig(three_red_keys()).play()
+    rig.room.check(2, [501, 502])
+    rig.relay()
+    rig.write(rig.game.poll(rig.lump) if polls else "")
+    for _ in range(2):
+        rig.start_bridge()
+        rig.settle()
+        assert rig.game.items[4] == 2
+
+
+def test_every_dropped_copy_of_a_key_is_sent_again():
+    rig = Rig(three_red_keys()).play()
+    rig.room.check(2, [501])
+    rig.settle()
+    rig.game.in_level = False
+    rig.room.check(2, [502, 503])
+    rig.settle()
+    rig.play(rig.game.enter("MAP02"))
+    assert rig.game.items[4] == 3
