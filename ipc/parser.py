@@ -66,7 +66,7 @@ class LogParser:
             return records.LevelEntered(match[1])
         if line.startswith("Loading ") and (match := _BANNER.match(line)):
             return records.Banner(release_of_banner(match[1], match[2]))
-        return None
+        return records.LogOpened() if line.startswith("Log started: ") else None
 
     def _parse_record(self, kind: str, body: str, line: str) -> Record | None:
         if kind == "XOFF":

@@ -7,6 +7,11 @@ from ipc.releases import Release
 
 
 @dataclass(frozen=True, slots=True)
+class LogOpened:
+    """An engine has begun this log, at its start or on the console command `logfile`."""
+
+
+@dataclass(frozen=True, slots=True)
 class Banner:
     """The mod has loaded."""
 
@@ -98,7 +103,8 @@ class Malformed:
 
 
 Record = (
-    Banner
+    LogOpened
+    | Banner
     | Xon
     | Xoff
     | Ack

@@ -135,8 +135,11 @@ class Bridge:
                 return
             case records.Scanned():
                 return
+            case records.LogOpened():
+                log.interrupted = None
+                return
             case records.Banner(release):
-                log.release, log.interrupted, log.run = release, None, None
+                log.release, log.interrupted, log.run, log.early = release, None, None, []
                 self._serve(name)
                 return
             case records.Xon():
@@ -151,6 +154,11 @@ class Bridge:
         if not (run := log.run):
             if isinstance(record, records.Check | records.Tuning) and len(log.early) < MAX_EARLY_RECORDS:
                 log.early.append((record.id if isinstance(record, records.Check) else 0, record.tuning_line))
+            if isinstance(record, records.Check) and not history:
+                self._context.warn_once(
+                    "The log has checks, but does not say which game made them, so they cannot be sent. "
+                    "Start the game again, with the flags that the bridge printed."
+                )
             return
         if name != self._served:
             if not history and self._live_run():

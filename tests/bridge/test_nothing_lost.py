@@ -60,6 +60,22 @@ def test_log_emptied_under_a_running_game_loses_no_later_check(rig):
     assert rig.game.items[3] == 1 and rig.shown("hello")
 
 
+def test_log_opened_late_by_another_engine_is_not_the_crashed_games(rig):
+    rig.truncate_log()
+    rig.play("Log started: 2027-01-15 08:00:00\n" + rig.game.pick_up(102) + rig.game.win())
+    assert (rig.room.checked(), rig.room.progress.goals) == (set(), [])
+    assert len(rig.told("which game")) == 1
+
+
+def test_checks_with_no_xon_never_go_to_the_game_that_the_engine_loads_next():
+    rig = Rig()
+    rig.launch_game()
+    log = rig.log
+    rig.truncate_log()
+    rig.play(rig.game.pick_up(102).encode() + log)
+    assert not rig.room.checked()
+
+
 def test_owed_checks_never_go_to_another_seeds_room(rig):
     first = rig.room
     rig.replace_room(None)
