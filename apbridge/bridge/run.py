@@ -129,6 +129,9 @@ class Run:
     def entered_level(self) -> None:
         self._repeat(self._receipts.level_entered(self._context.now))
 
+    def tick(self) -> None:
+        self._repeat(self._receipts.overdue(self._context.now))
+
     def _repeat(self, dropped: list[Message]) -> None:
         for message in dropped:
             if isinstance(message, Item):

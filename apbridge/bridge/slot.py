@@ -147,6 +147,8 @@ class Slot:
 
     def tick(self) -> None:
         self.connection.tick()
+        if self.run:
+            self.run.tick()
         self._narrate()
         if self._hints_due:
             self._give_hints()

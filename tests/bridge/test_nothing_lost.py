@@ -270,3 +270,36 @@ def test_every_dropped_copy_of_a_key_is_sent_again():
     rig.settle()
     rig.play(rig.game.enter("MAP02"))
     assert rig.game.items[4] == 3
+
+
+def test_item_dropped_in_the_instant_between_two_levels_is_sent_again(rig):
+    rig.room.check(2, [501])
+    rig.relay()
+    rig.game.in_level = False
+    rig.poll()
+    rig.play(rig.game.enter("MAP02"))
+    for _ in range(10):
+        rig.second()
+    assert rig.game.items[4] == 1
+
+
+def test_item_that_the_game_acts_on_only_after_a_slow_load_is_not_repeated(rig):
+    rig.room.check(2, [501])
+    rig.relay()
+    ack, echo = rig.game.poll(rig.lump).splitlines(keepends=True)
+    rig.play(ack + rig.game.enter("MAP02"))
+    rig.play(echo)
+    for _ in range(10):
+        rig.second()
+    assert [batch.count("ITEM") for batch in rig.game.batches if "ITEM" in batch] == [1, 1]
+
+
+def test_item_dropped_after_the_text_that_announced_it_is_sent_again():
+    rig = Rig(show=frozenset({"connection", "chat"})).play()
+    rig.game.in_level = False
+    rig.room.chat(2, "here comes your key")
+    rig.settle()
+    rig.room.check(2, [501])
+    rig.settle()
+    rig.play(rig.game.enter("MAP02"))
+    assert rig.game.items[4] == 1
