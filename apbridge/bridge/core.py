@@ -177,7 +177,8 @@ class Bridge:
             case records.Tuning(tuning_line=line):
                 self._check(log, slot, 0, line)
             case records.Status(victory=True):
-                slot.win()
+                slot.win(again=run.won)
+                run.won = True
             case records.Xoff():
                 run.ended, slot.run = True, None
                 if not history:

@@ -26,6 +26,7 @@ class Run:
         self.size = size
         self.release: Release = NEWEST
         self.ended: bool = saved.get("ended", False)
+        self.won: bool = saved.get("won", False)
         self.room_state = ""
         """What the player was last told of the room."""
         self.outbox = Outbox(
@@ -50,6 +51,7 @@ class Run:
             "game": list(self.game),
             "size": self.size,
             "ended": self.ended,
+            "won": self.won,
             "last_id": self.outbox.last_id,
             "delivered": [list(pair) for pair in self.outbox.delivered.items()],
             "counted": [list(pair) for pair in self.outbox.counted.items()],

@@ -98,8 +98,9 @@ class Slot:
         elif state == REJECTED:
             self._warn_rejected()
 
-    def win(self) -> None:
-        if self.ledger.goal != CONFIRMED:
+    def win(self, *, again: bool) -> None:
+        # The mod repeats its victory after every item, which is no new win to a room that started afresh.
+        if self.ledger.goal != CONFIRMED and not (again and self.ledger.goal == HELD):
             self.ledger.goal = OWED
             self._send_goal()
 

@@ -124,6 +124,19 @@ def test_room_started_afresh_gets_only_new_checks_until_the_player_says_so(rig):
     assert (rig.room.checked(), rig.room.progress.goals) == ({102, 103, 104}, [1])
 
 
+def test_game_that_repeats_its_old_victory_does_not_win_in_a_fresh_room(rig):
+    rig.play(rig.game.pick_up(102) + rig.game.win())
+    rig.replace_room(Room(rig.world))
+    rig.start_bridge()
+    rig.settle()
+    rig.play(rig.game.win())  # as the mod does after every item
+    assert rig.room.progress.goals == []
+
+    rig.play()
+    rig.play(rig.game.win())
+    assert rig.room.progress.goals == [1]
+
+
 def test_held_check_that_is_made_again_is_new(rig):
     rig.play(rig.game.pick_up(102) + rig.game.pick_up(103))
     rig.replace_room(Room(rig.world))
