@@ -85,6 +85,7 @@ class Slot:
             self._send(request)
         if self.run and self.run.room_state != state:
             self._show_room_state(self.run, state)
+            self._sync_run()
         if chat_lost:
             self._warn_unsent()
 
@@ -219,7 +220,8 @@ class Slot:
         self._hints_due = True
         if run := self.run:
             run.release = self._release or release_of_game(self.game.wad, self._title)
-            if room := self.last_room:
+            # The room may have been started afresh, so what it last said waits until dialling has failed.
+            if (room := self.last_room) and (self.connection.room or self.connection.trouble()):
                 self._give_items(room.totals)
                 run.mark_checked(room.checked)
                 run.track(self.reachable)

@@ -137,6 +137,15 @@ def test_game_that_repeats_its_old_victory_does_not_win_in_a_fresh_room(rig):
     assert rig.room.progress.goals == [1]
 
 
+def test_new_game_gets_nothing_of_the_old_room_when_a_fresh_one_answers(rig):
+    rig.play(rig.game.pick_up(102) + rig.game.quit())
+    rig.replace_room(None)
+    rig.settle()
+    rig.replace_room(Room(rig.world))
+    rig.play()
+    assert (rig.game.items, rig.game.checked) == ({1: 1}, set())
+
+
 def test_held_check_that_is_made_again_is_new(rig):
     rig.play(rig.game.pick_up(102) + rig.game.pick_up(103))
     rig.replace_room(Room(rig.world))
