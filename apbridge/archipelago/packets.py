@@ -17,6 +17,7 @@ class RoomInfo:
     games: frozenset[str]
     checksums: dict[str, str]
     version: tuple[int, int, int] | None
+    needs_password: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -215,6 +216,7 @@ def _room_info(fields: Fields) -> RoomInfo:
         games=frozenset(_texts(fields.get("games"))),
         checksums={game: _text(checksums, game) for game in checksums},
         version=(numbers[0], numbers[1], numbers[2]) if len(numbers) == 3 else None,
+        needs_password=fields.get("password") is not False,
     )
 
 

@@ -134,6 +134,8 @@ class Session:
         self._state = _State.LOGGING_IN
         self._checksums, self._room_version = info.checksums, info.version
         self._games = [game for game in self._games if game in info.games] or self._games[:1]
+        if not info.needs_password:
+            self._passwords = list(dict.fromkeys((None, *self._passwords)))
         self._connect()
 
     def _connect(self) -> None:

@@ -40,9 +40,9 @@ class Route:
         return named if current and named else tuple(dict.fromkeys((*self._known, *named)))
 
     def passwords(self) -> tuple[str, ...]:
-        """Only ever sent to a room that has shown this slot's seed."""
+        """Only for a room that has shown this slot's seed. Its own goes before what may be another game's."""
         in_addresses = [address.password for address in (self._chosen, self._options.server) if address]
-        candidates = (self._chosen_password, self._options.password, *in_addresses, self.password)
+        candidates = (self._chosen_password, self.password, self._options.password, *in_addresses)
         return tuple(dict.fromkeys(filter(None, candidates)))
 
     def choose(self, address: Address | None, password: str | None) -> None:

@@ -39,6 +39,22 @@ def test_password_that_was_never_tried_is_kept_for_owed_checks():
     assert rig.room.checked() == {102}
 
 
+@pytest.mark.parametrize("own", [None, "first"])
+def test_earlier_games_room_is_not_sent_the_password_of_the_present_one(own):
+    rig = Rig(password=own)
+    first = rig.room = rig.rooms[ADDRESS] = Room(rig.world, password=own)
+    rig.play()
+    rig.replace_room(None)
+    rig.play(rig.game.pick_up(102))
+    rig.launch_game(small_world(seed="77"), server="other.test:38281")
+    rig.settle()
+    rig.start_bridge(password="second")
+    rig.replace_room(first)
+    rig.settle()
+    assert first.checked() == {102}
+    assert {each["password"] for each in first.said("Connect")} == {own}
+
+
 def test_room_of_another_seed_hears_nothing_at_all():
     rig = Rig(password="secret")
     rig.replace_room(Room(small_world(seed="77")))
