@@ -109,7 +109,8 @@ class Tail:
             self._cursor, self._fragment, self._skipping = cursor, rest, False
             return Lines(data, cursor)
         if not self._skipping:
-            self._fragment += rest
+            # Emptying a log under the engine leaves as many NULs as it had bytes.
+            self._fragment = (self._fragment + rest).lstrip(b"\0")
             if len(self._fragment) > MAX_LINE_BYTES:
                 self._fragment, self._skipping = b"", True
                 return Overlong()

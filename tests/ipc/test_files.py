@@ -89,6 +89,11 @@ def test_cursor_resumes_only_the_log_that_it_was_taken_in(tail, start, read):
         assert text(drain(resumed)) == read
 
 
+def test_line_after_the_hole_left_by_emptying_a_long_log_is_read(tail):
+    append(tail.path, bytes(2 * MAX_LINE_BYTES) + b"one\n")
+    assert text(drain(tail)).lstrip(b"\0") == b"one\n"
+
+
 def test_overlong_line_is_skipped_whole_with_one_report(tail):
     tail.path.write_bytes(b"before\n" + b"x" * 3 * MAX_LINE_BYTES + b'AP-CHECK { "id": 1 }\nafter\n')
     changes = drain(tail)
