@@ -58,7 +58,8 @@ class Follower:
                 await self._read(path, history=False)
             found: list[Path] = []
             with self._faults.watching("log folder", f"Cannot list {self._place.path}"):
-                found = self._place.logs()
+                # By their real paths, since a log that is known by another name would be read anew.
+                found = [path.resolve() for path in self._place.logs()]
             for path in found:
                 if path not in self._tails:
                     await self._adopt(path)
@@ -77,11 +78,7 @@ class Follower:
         if cursor and not self._started:
             del self._cursors[str(path)]
         self._tails[path] = Tail(path, Cursor(*cursor) if cursor and not self._started else None)
-        try:
-            is_stale = time.time() - path.stat().st_mtime > _STALE_AFTER
-        except OSError:
-            is_stale = False
-        await self._read(path, history=is_stale or not self._started)
+        await self._read(path, history=_is_stale(path) or not self._started)
 
     async def _read(self, path: Path, *, history: bool) -> None:
         name = str(path)
@@ -97,7 +94,15 @@ class Follower:
                 case Lines(data, cursor):
                     self._dispatch(events.LogRead(name, data, cursor, history))
                 case Restarted(fragment):
+                    history |= _is_stale(path)
                     self._dispatch(events.LogRestarted(name, fragment, history))
                 case Overlong():
                     self._faults.warn(f"Skipped a line of over {MAX_LINE_BYTES // 2**20} MiB in {path}.")
             await asyncio.sleep(0)  # lets a check go out before any more is read
+
+
+def _is_stale(path: Path) -> bool:
+    try:
+        return time.time() - path.stat().st_mtime > _STALE_AFTER
+    except OSError:
+        return False

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,35 @@ def test_restart_in_mid_game_repeats_nothing(stage):
     assert len(stage.room.said("Bounce")) == 1
     (tuning,) = (stage.dir / "tuning").glob("Moonbase.*.tuning")
     assert tuning.read_text() == stage.game.pick_up(102)
+
+
+@posix_only
+def test_restart_under_another_name_for_the_folder_repeats_nothing(stage, tmp_path):
+    stage.start_all()
+    stage.engine.write(stage.game.pick_up(102))
+    stage.settle()
+    stage.bridge.stop()
+    (link := tmp_path / "shortcut").symlink_to(stage.dir)
+    stage.dir = link
+    stage.start_bridge()
+    stage.settle()
+    assert "".join(each.read_text() for each in (link / "tuning").iterdir()) == stage.game.pick_up(102)
+
+
+def test_old_log_put_back_in_place_gives_its_checks_but_repeats_no_chat(stage, tmp_path):
+    stage.start_all()
+    old = tmp_path / "backup"
+    lines = stage.game.say("!hint Backpack") + stage.game.pick_up(102)
+    old.write_bytes(stage.log.read_bytes().replace(b"Log started: ", b"Log started: 0") + lines.encode())
+    os.utime(old, (0, 0))
+    wait_for(lambda: _replaced(old, stage.log))
+    wait_for(lambda: stage.room.checked() == {102})
+    assert not stage.room.said("Say")
+
+
+def _replaced(source, target):
+    with suppress(PermissionError):  # Windows, while the bridge is reading
+        return source.replace(target)
 
 
 def test_deleted_lump_comes_back(stage):
