@@ -95,3 +95,22 @@ def test_game_survives_a_hint_for_every_location_and_then_a_release(playing, gen
     wait_for(lambda: not stage.lump.read_bytes().strip(b"\0"), patience=120)
     engine.console.run('say "still here"')
     engine.wait("[AP]Marine: still here")
+
+
+def test_game_counts_every_copy_of_a_key_that_came_in_one_poll(playing, generated, stage):
+    if not generated.game.startswith("UZDoom"):
+        pytest.skip("keys have been counted since 0.8")
+    engine, _ = playing
+    key = next(item for to, item in generated.placed.values() if to == "Marine" and "eycard (" in item)
+    stage.bridge.stop()
+    with closing(Player(stage.address, "Marine", generated.game)) as twin:
+        for _ in range(3):
+            twin.send("Say", text=f"!getitem {key}")
+        twin.send("Say", text="done")
+        twin.wait("PrintJSON", lambda packet: packet.get("message") == "done")
+    stage.start_bridge("--server", stage.address)
+    engine.wait("[AP]Connected to the room as Marine.", 2)
+    wait_for(lambda: not stage.lump.read_bytes().strip(b"\0"))
+    engine.console.run("netevent ap-debug; wait 5; echo end of state")
+    engine.wait("end of state")
+    assert re.search(rf"- {re.escape(key)} \[type=\w+, held=(\d+)", engine.log)[1] == "3"
