@@ -136,7 +136,9 @@ class Bridge:
             case records.Scanned():
                 return
             case records.LogOpened():
-                log.interrupted = None
+                log.interrupted = log.run = None
+                if name == self._served:
+                    self._serve(name)
                 return
             case records.Banner(release):
                 log.release, log.interrupted, log.run, log.early = release, None, None, []

@@ -60,8 +60,10 @@ def test_log_emptied_under_a_running_game_loses_no_later_check(rig):
     assert rig.game.items[3] == 1 and rig.shown("hello")
 
 
-def test_log_opened_late_by_another_engine_is_not_the_crashed_games(rig):
-    rig.truncate_log()
+@pytest.mark.parametrize("appends", [False, True])
+def test_log_opened_late_by_another_engine_is_not_the_crashed_games(rig, appends):
+    if not appends:
+        rig.truncate_log()
     rig.play("Log started: 2027-01-15 08:00:00\n" + rig.game.pick_up(102) + rig.game.win())
     assert (rig.room.checked(), rig.room.progress.goals) == (set(), [])
     assert len(rig.told("which game")) == 1
