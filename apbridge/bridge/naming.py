@@ -4,7 +4,7 @@ import re
 
 _ACCESS = re.compile(r"([^\s:]+): .*")
 _SCOPED = re.compile(r".{1,200} \(((?:[^()]|\([^()]*\))*)\)")
-_SCOPED_BUT_NO_KEY = ("Automap (", "Level Clear (")
+_SCOPED_BUT_NO_KEY = ("Automap (", "Level Clear (", "Chapter Clear (")
 _EXIT = re.compile(r".*? - Exit(?: \[.*\])?")
 
 

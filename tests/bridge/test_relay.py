@@ -340,6 +340,17 @@ def test_resync_leaves_keys_out_unless_asked(rig):
         assert (rig.game.items, rig.game.checked) == (expected, {103})
 
 
+def test_resync_does_not_take_a_hubs_clear_token_for_a_key():
+    world = small_world()
+    world.players[1].items[3] = "Chapter Clear (Faithless)"
+    rig = Rig(world).play()
+    rig.play(rig.game.pick_up(102))
+    rig.game.items.clear()
+    rig.handle(events.Resync())
+    rig.settle()
+    assert rig.game.items == {1: 1, 3: 1}
+
+
 def test_lump_is_emptied_when_the_game_quits(rig):
     rig.room.death("Caddy", "fell")
     rig.relay()
