@@ -1,4 +1,4 @@
-"""Asks a real Archipelago about apworlds. Run by `real_apworld.py`, in Archipelago's folder and with its Python.
+"""Asks a real Archipelago about apworlds. `real_apworld.py` runs it in Archipelago's folder and Python.
 
 Each line of input is a JSON request, and each line of output the answer.
 """
@@ -91,7 +91,9 @@ def play(options, seed, inventories):
             item for item in everything if rng.random() < (weapon_share if item.name in weapons else share)
         ]
 
-    if isinstance(inventories, int):
+    if inventories == "everything":
+        inventories = [everything]
+    elif isinstance(inventories, int):
         inventories = [made_up(multiworld.random) for _ in range(inventories)]
     else:
         inventories = [[world.create_item(name) for name in names] for names in inventories]

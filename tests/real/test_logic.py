@@ -1,13 +1,18 @@
-"""The tracker and `logic check` against the apworld of whichever release is installed in a real Archipelago."""
+"""The tracker and `logic check` against the apworld of the release installed in a real Archipelago."""
 
 import os
 import random
+import re
+import sys
+from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from apbridge.logic import sources
+from apbridge.logic import formats, sources
 from apbridge.logic.check import check
+from apbridge.logic.tracker import TrackingOff, load_tracker
 from tests.harness import apbridge
 from tests.logic import check_cases, rule_cases
 from tests.logic.random_wads import random_wad
@@ -20,9 +25,10 @@ from tests.logic.real_apworld import (
     wrong_answers,
 )
 from tests.logic.wads import NEXT, STABLE, TINY, exit_of, item, save, slot_data, tune_at
-from tests.real.peers import Archipelago
+from tests.real.peers import Archipelago, Player
 
 _ROUNDS = int(os.environ.get("APBRIDGE_TEST_ROUNDS", "3"))
+_STRICTEST = {STABLE: {}, NEXT: {"combat_logic_mode": 3}}
 _CHECKOUT = Path(os.environ.get("APBRIDGE_TEST_ARCHIPELAGO", "unset"))
 _FOLDER = Path(os.environ.get("APBRIDGE_TEST_APWORLDS") or _CHECKOUT / "custom_worlds")
 _APWORLDS = sorted(_FOLDER.glob("zdoom_*.apworld"))
@@ -30,7 +36,8 @@ _APWORLDS = sorted(_FOLDER.glob("zdoom_*.apworld"))
 
 @pytest.fixture(scope="module")
 def template(archipelago):
-    if not _APWORLDS or not sources.open_apworld(_APWORLDS[0]).version():
+    release = _APWORLDS and formats.parse_version(sources.open_apworld(_APWORLDS[0]).version())
+    if not release or release < (0, 8, 5):
         pytest.skip(f"{_FOLDER} has no WAD's apworld from release 0.8.5 or later")
     return _APWORLDS[0]
 
@@ -54,9 +61,19 @@ def compare(real, path, rng):
     assert checked.findings.errors == []
     assert checked.wad.item_ids == names["items"]
     assert {location.name: location.id for location in checked.wad.locations()} == names["locations"]
+    warnings = "\n".join(finding.message for finding in checked.findings.warnings)
+    if cut_off := re.findall(r'^"(.*)".* even with every item', warnings, re.M):
+        [with_everything] = real.play(slot_data(real.format, **_STRICTEST[real.format]), "everything")[
+            "cases"
+        ]
+        assert [name for name in cut_off if names["locations"][name] in states(with_everything)] == []
     for seed in range(_ROUNDS):
         options = random_options(rng, real.format, names["maps"])
-        assert wrong_answers(path, names, real.play(options, 6, seed))[:5] == [], options
+        try:
+            assert wrong_answers(path, names, real.play(options, 6, seed))[:5] == [], options
+        except TrackingOff as reason:
+            assert "the room does not say" in str(reason)
+            assert not any(path.name == published.name for published in _APWORLDS)
 
 
 @pytest.mark.timeout(200 * _ROUNDS)
@@ -81,8 +98,7 @@ def test_the_rule_is_the_apworlds(real, tmp_path, case, format):
 
 def generate(real, path):
     real.load(path)
-    options = {"combat_logic_mode": 3} if real.format is NEXT else {}
-    return real.play(slot_data(real.format, **options) | {"included_item_categories": ["*:all"]}, 20)
+    return real.play(slot_data(real.format, **_STRICTEST[real.format]), 20)
 
 
 @pytest.mark.parametrize(("case", "format"), check_cases.ERRORS)
@@ -108,7 +124,35 @@ def test_a_game_is_generated_from_files_saved_in_notepad_and_packed(real, templa
     packed = apbridge("logic", "pack", folder, "--like", template, "-o", checkout / "custom_worlds")
     assert packed.returncode == 0, packed.stderr
 
-    archipelago = Archipelago(checkout, os.environ.get("APBRIDGE_TEST_PYTHON", "python"))
+    archipelago = Archipelago(checkout, os.environ.get("APBRIDGE_TEST_PYTHON", sys.executable))
     game = archipelago.generate(tmp_path, "UZDoom (My Wad)")
     assert game.placed["Marine", "MAP03 - Exit"] == ("Marine", "Level Clear (MAP03)")
     assert sum("Café" in place for _, place in game.placed) == 12
+
+
+def test_with_what_a_real_room_says_the_tracker_follows_the_spoilers_playthrough(
+    template, generated, start_server
+):
+    with closing(Player(start_server().address, "Marine", generated.game)) as player:
+        names = player.names(generated.game)
+        player.send("Get", keys=["_read_slot_data_1"])
+        slot_data = player.wait("Retrieved")["keys"]["_read_slot_data_1"]
+        received = Counter(each["item"] for each in player.wait("ReceivedItems")["items"])
+        slot = player.connected["missing_locations"]
+    items, locations = (
+        {id: name for name, id in names[f"{kind}_name_to_id"].items()} for kind in ("item", "location")
+    )
+    tracker = load_tracker([_CHECKOUT / "custom_worlds"], generated.wad, slot_data, items, locations, slot)
+    spoiler = next(generated.archive.parent.glob("*Spoiler.txt")).read_text("utf-8-sig")
+    spheres = re.findall(r"^[1-9]\d*: \{$(.*?)^\}$", spoiler, re.M | re.S)
+    assert len(spheres) > 5
+    earlier = {}
+    for sphere in spheres:
+        reached = {locations[id]: state for id, state in tracker.reach(received).items()}
+        for place in re.findall(r"^  (.*) \(Marine\): ", sphere, re.M):
+            # The generator exempts the starting level from balancing.
+            assert reached.get(place) in (("IL", "OOL") if place.startswith("MAP01") else ("IL",)), place
+            assert earlier.get(place) != "IL", place
+        found = re.findall(r"\((?:Marine|Quest)\): (.*) \(Marine\)$", sphere, re.M)
+        received.update(names["item_name_to_id"][name] for name in found)
+        earlier = reached
