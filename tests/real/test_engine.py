@@ -22,7 +22,7 @@ def playing(engine_path, mod_path, iwad_path, archipelago, stage, generated, sta
         closing(RealEngine(engine_path, iwad_path, files, tmp_path / "engine", stage.log))
     )
     engine.wait("[AP]Connected to the room as Marine.")
-    engine.console.run("closemenu; ap_enable_deathlink true; netevent ap-level-select 0")
+    engine.console.run("closemenu; ap_enable_deathlink true; notarget; netevent ap-level-select 0")
     engine.wait("MAP01 - Hydroelectric Plant")
     return engine, quest
 
