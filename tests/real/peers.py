@@ -182,7 +182,8 @@ class RealEngine:
 
     def inventory(self):
         before = self.log
-        self.console.run("printinv; echo end of inventory")
+        # The mod hands items over only while the player is moving.
+        self.console.run("+forward; wait 2; -forward; wait 2; printinv; echo end of inventory")
         self.wait("end of inventory", before.count("end of inventory") + 1)
         return self.log[len(before) :]
 
