@@ -26,6 +26,7 @@ class Run:
         self.size = size
         self.release: Release = NEWEST
         self.ended: bool = saved.get("ended", False)
+        self.won: bool = saved.get("won", False)
         self.room_state = ""
         """What the player was last told of the room."""
         self.outbox = Outbox(
@@ -33,6 +34,7 @@ class Run:
             max(saved.get("last_id", ""), id_at(context.now)),
             dict(saved.get("delivered", ())),
             [(message_id, Item(item, total)) for message_id, item, total in saved.get("in_flight", ())],
+            dict(saved.get("counted", ())),
         )
         self._context = context
         self._receipts = Receipts()
@@ -49,8 +51,10 @@ class Run:
             "game": list(self.game),
             "size": self.size,
             "ended": self.ended,
+            "won": self.won,
             "last_id": self.outbox.last_id,
             "delivered": [list(pair) for pair in self.outbox.delivered.items()],
+            "counted": [list(pair) for pair in self.outbox.counted.items()],
             "in_flight": [
                 [message_id, item.id, item.total] for message_id, item in self.outbox.items_in_flight()
             ],
@@ -61,9 +65,11 @@ class Run:
 
     # State: sent where it differs from what this run has had.
 
-    def give(self, totals: Iterable[tuple[int, int]]) -> None:
-        for item, total in totals:
-            self.outbox.put(Item(item, total))
+    def give(self, item: int, total: int, *, singly: bool) -> None:
+        """`singly` is for a key of which there are several."""
+        self.outbox.put(Item(item, total))
+        if singly:
+            self.outbox.keys.add(item)
 
     def mark_checked(self, locations: Iterable[int]) -> None:
         for location in sorted(set(locations) - self._checked):
@@ -124,6 +130,9 @@ class Run:
 
     def entered_level(self) -> None:
         self._repeat(self._receipts.level_entered(self._context.now))
+
+    def tick(self) -> None:
+        self._repeat(self._receipts.overdue(self._context.now))
 
     def _repeat(self, dropped: list[Message]) -> None:
         for message in dropped:

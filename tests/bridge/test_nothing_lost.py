@@ -1,6 +1,8 @@
+import pytest
+
 from apbridge.bridge import events
 from apbridge.sim.room import Progress, Room
-from apbridge.sim.world import small_world
+from apbridge.sim.world import Placement, small_world
 from tests.bridge.rig import LOG, Rig
 
 
@@ -58,6 +60,24 @@ def test_log_emptied_under_a_running_game_loses_no_later_check(rig):
     assert rig.game.items[3] == 1 and rig.shown("hello")
 
 
+@pytest.mark.parametrize("appends", [False, True])
+def test_log_opened_late_by_another_engine_is_not_the_crashed_games(rig, appends):
+    if not appends:
+        rig.truncate_log()
+    rig.play("Log started: 2027-01-15 08:00:00\n" + rig.game.pick_up(102) + rig.game.win())
+    assert (rig.room.checked(), rig.room.progress.goals) == (set(), [])
+    assert len(rig.told("which game")) == 1
+
+
+def test_checks_with_no_xon_never_go_to_the_game_that_the_engine_loads_next():
+    rig = Rig()
+    rig.launch_game()
+    log = rig.log
+    rig.truncate_log()
+    rig.play(rig.game.pick_up(102).encode() + log)
+    assert not rig.room.checked()
+
+
 def test_owed_checks_never_go_to_another_seeds_room(rig):
     first = rig.room
     rig.replace_room(None)
@@ -104,6 +124,28 @@ def test_room_started_afresh_gets_only_new_checks_until_the_player_says_so(rig):
     rig.handle(events.Resync(send_held=True))
     rig.settle()
     assert (rig.room.checked(), rig.room.progress.goals) == ({102, 103, 104}, [1])
+
+
+def test_game_that_repeats_its_old_victory_does_not_win_in_a_fresh_room(rig):
+    rig.play(rig.game.pick_up(102) + rig.game.win())
+    rig.replace_room(Room(rig.world))
+    rig.start_bridge()
+    rig.settle()
+    rig.play(rig.game.win())  # as the mod does after every item
+    assert rig.room.progress.goals == []
+
+    rig.play()
+    rig.play(rig.game.win())
+    assert rig.room.progress.goals == [1]
+
+
+def test_new_game_gets_nothing_of_the_old_room_when_a_fresh_one_answers(rig):
+    rig.play(rig.game.pick_up(102) + rig.game.quit())
+    rig.replace_room(None)
+    rig.settle()
+    rig.replace_room(Room(rig.world))
+    rig.play()
+    assert (rig.game.items, rig.game.checked) == ({1: 1}, set())
 
 
 def test_held_check_that_is_made_again_is_new(rig):
@@ -213,3 +255,75 @@ def test_all_is_saved_again_after_the_store_was_replaced(rig):
     rig.replace_room(rig.room)
     rig.settle()
     assert rig.room.checked() == {102}
+
+
+def three_red_keys():
+    world = small_world()
+    world.players[2].placements = dict.fromkeys([501, 502, 503], Placement(4, 1))
+    return world
+
+
+@pytest.mark.parametrize("before_the_game", [0, 2, 3])
+def test_every_copy_of_a_key_arrives_though_they_come_together(before_the_game):
+    rig = Rig(three_red_keys())
+    rig.room.check(2, [501, 502, 503][:before_the_game])
+    rig.play()
+    rig.room.check(2, [501, 502, 503])
+    rig.settle()
+    assert rig.game.items[4] == 3
+
+
+@pytest.mark.parametrize("polls", [0, 1])
+def test_copies_of_a_key_are_counted_across_restarts(polls):
+    rig = Rig(three_red_keys()).play()
+    rig.room.check(2, [501, 502])
+    rig.relay()
+    rig.write(rig.game.poll(rig.lump) if polls else "")
+    for _ in range(2):
+        rig.start_bridge()
+        rig.settle()
+        assert rig.game.items[4] == 2
+
+
+def test_every_dropped_copy_of_a_key_is_sent_again():
+    rig = Rig(three_red_keys()).play()
+    rig.room.check(2, [501])
+    rig.settle()
+    rig.game.in_level = False
+    rig.room.check(2, [502, 503])
+    rig.settle()
+    rig.play(rig.game.enter("MAP02"))
+    assert rig.game.items[4] == 3
+
+
+def test_item_dropped_in_the_instant_between_two_levels_is_sent_again(rig):
+    rig.room.check(2, [501])
+    rig.relay()
+    rig.game.in_level = False
+    rig.poll()
+    rig.play(rig.game.enter("MAP02"))
+    for _ in range(10):
+        rig.second()
+    assert rig.game.items[4] == 1
+
+
+def test_item_that_the_game_acts_on_only_after_a_slow_load_is_not_repeated(rig):
+    rig.room.check(2, [501])
+    rig.relay()
+    ack, echo = rig.game.poll(rig.lump).splitlines(keepends=True)
+    rig.play(ack + rig.game.enter("MAP02"))
+    rig.play(echo)
+    for _ in range(10):
+        rig.second()
+    assert [batch.count("ITEM") for batch in rig.game.batches if "ITEM" in batch] == [1, 1]
+
+
+def test_item_dropped_after_the_text_that_announced_it_is_sent_again():
+    rig = Rig(show=frozenset({"connection", "chat"})).play()
+    rig.game.in_level = False
+    rig.room.chat(2, "here comes your key")
+    rig.settle()
+    rig.room.check(2, [501])
+    rig.settle()
+    rig.play(rig.game.enter("MAP02"))
+    assert rig.game.items[4] == 1
