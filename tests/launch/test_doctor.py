@@ -10,7 +10,7 @@ from apbridge.launch.doctor.story import read_story
 from apbridge.sim.room import Room
 from apbridge.sim.world import small_world
 from ipc.logs import LogPlace
-from tests.harness import wait_for
+from tests.harness import apbridge, wait_for
 
 FILES = "Log started: now\nadding /games/doom2.wad, 2919 lumps\n"
 IPC = "adding {ipc}, 1 lumps\n"
@@ -153,3 +153,8 @@ def test_absent_bridge_is_reported_and_nothing_is_created(stage):
 def test_bad_setting_is_a_finding(stage, private_home):
     (private_home / "config.toml").write_text("sever = 'x'")
     assert "Did you mean server?" in stage.command("doctor").stdout
+
+
+def test_flags_name_a_log_file_before_the_bridges_folder_exists(tmp_path):
+    shown = apbridge("doctor", "--dir", tmp_path / "new").stdout
+    assert f'+logfile "{tmp_path.as_posix()}/new/gzdoom.log"' in shown
