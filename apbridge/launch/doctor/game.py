@@ -132,7 +132,7 @@ def _script_trouble(story: Story, *, has_mod: bool) -> Finding:
 def _progress(
     story: Story, folder: Folder, written: float, restart: str, *, is_sound: bool
 ) -> Iterator[Finding]:
-    if_running = f"A game that is running now was started without the bridge's flags. {restart}"
+    if_running = f"If a game is running now, it was started without the bridge's flags. {restart}"
     if story.fatal_error:
         if is_sound:
             yield problem(
