@@ -115,13 +115,16 @@ def _plan(wishes: "Wishes", settings: Settings, *, forget: bool) -> "Plan":
     memory = Memory.read(path)
     if memory.was_unreadable or memory.is_from_later_release:
         _warn(f"The choices remembered in {path} are damaged or from a later apbridge, so they are not used.")
-    plan = Planner(wishes, settings, memory).plan()
+    try:
+        plan = Planner(wishes, settings, memory).plan()
+    finally:
+        # A good --engine need not be typed again because the WAD was missing.
+        try:
+            memory.write(path)
+        except OSError as error:
+            _warn(f"These choices will not be remembered. Cannot write to {path}: {error.strerror}.")
     for warning in plan.warnings:
         _warn(warning)
-    try:
-        memory.write(path)
-    except OSError as error:
-        _warn(f"These choices will not be remembered. Cannot write to {path}: {error.strerror}.")
     return plan
 
 

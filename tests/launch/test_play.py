@@ -11,7 +11,7 @@ import pytest
 from apbridge.folder import Folder
 from apbridge.launch.process import is_engine_running
 from apbridge.sim.room import Room
-from tests.harness import BridgeProcess, wait_for
+from tests.harness import BridgeProcess, apbridge, wait_for
 from tests.launch.files import write_patch, write_program, write_wad, write_zip
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the engine is a script")
@@ -183,3 +183,11 @@ def test_printed_command_runs_in_a_shell_and_choices_last_until_forgotten(stage,
     assert (heard[0], heard[5], heard[-1]) == (str(stage.dir), str(shelf.patch), "a 'b'")
     assert "engine/gzdoom" in stage.command("play", shelf.patch, "--print").stdout
     assert "engine/gzdoom" not in stage.command("play", shelf.patch, "--print", "--forget").stdout
+
+
+def test_good_choices_are_remembered_from_a_failed_start_and_bad_ones_are_not(shelf, tmp_path):
+    engine = write_program(tmp_path / "far" / "my-engine")
+    wrong = write_wad(tmp_path / "far" / "other.wad", {"MAP01": "another"}, iwad=True)
+    assert "Wrong WAD" in apbridge("play", shelf.patch, "--engine", engine, "--iwad", wrong).stderr
+    line = apbridge("play", shelf.patch, "--print").stdout
+    assert "my-engine" in line and "moon.wad" in line
