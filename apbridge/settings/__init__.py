@@ -43,14 +43,17 @@ def load(flags: Mapping[str, Any], adapters: Mapping[str, Mapping[str, object]] 
     """`flags` may hold other keys, and None or () for a flag that was not given."""
     values: dict[str, Any] = {"dir": platformdirs.user_data_path("apbridge", appauthor=False), "adapters": {}}
     sources: dict[str, str] = {}
+    path = config_path()
 
     def take(name: str, value: object, source: str, base: Path) -> None:
         try:
             values[name], sources[name] = READERS[name](value, base), source
         except ValueError as error:
-            raise SettingsError(f"{source}: {name}: {error}") from None
+            # A flag or a variable already spells the setting's name.
+            place = f"{source}: {name}" if source.startswith(str(path)) else source
+            raise SettingsError(f"{place}: {error}") from None
 
-    if (path := config_path()).exists():
+    if path.exists():
         from apbridge.settings.file import read_file
 
         for name, value, line in read_file(path):

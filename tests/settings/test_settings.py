@@ -88,3 +88,10 @@ def test_example_changes_nothing_until_uncommented_and_then_has_every_setting():
     text = EXAMPLE.read_text("utf-8")
     assert loaded(text) == loaded("")
     assert loaded(re.sub(r"^#(?=[a-z\[])", "", text, flags=re.MULTILINE)).sources.keys() == READERS.keys()
+
+
+def test_mistake_names_its_setting_once():
+    with pytest.raises(SettingsError, match=r"^--show: there is no topic"):
+        loaded("", show="chta")
+    with pytest.raises(SettingsError, match=r"line 1: show: there is no topic"):
+        loaded("show = 'chta'")
