@@ -23,13 +23,33 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        word, known = args[0], self.list_commands(ctx)
+        if word not in known and not word.startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {word!r}.{_guess(word, known)}")
+        return super().resolve_command(ctx, args)
+
+
+def _guess(word: str, commands: list[str]) -> str:
+    from difflib import get_close_matches
+
+    if word.lower().endswith((".pk3", ".zip")):
+        return " To start a game, use `apbridge play PATCH`."
+    close = get_close_matches(word.lower(), commands, n=1)
+    return f" Did you mean {close[0]}?" if close else ""
+
 
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
 )
 @click.version_option(__version__, prog_name="apbridge")
 def _apbridge() -> None:
-    """Play gzDoom in an Archipelago multiworld."""
+    """Play gzDoom in an Archipelago multiworld.
+
+    Start with `apbridge play PATCH.pk3`. If nothing happens, ask `apbridge doctor`.
+    """
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from apbridge.cli._terminal import Failure, echo
 _PATIENCE = 20.0
 
 
-@click.command()
+@click.command(short_help="Take the running bridge to a room.")
 @dir_flag
 @click.argument("address", default="")
 @click.option("--password", metavar="[P]", is_flag=False, flag_value="", help="Without P, it is asked for.")

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from apbridge.sim.server import RoomServer
 
 
-@click.command()
+@click.command(short_help="Show a short multiworld, with no game or room.")
 @click.option("--page", is_flag=True, help="Keep playing, with the status page up, until Ctrl-C.")
 def command(page: bool) -> None:
     """Show a short multiworld, between a stand-in game and a stand-in room."""

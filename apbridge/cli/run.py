@@ -7,7 +7,7 @@ from apbridge.cli._options import bridge_flags, load_settings
 from apbridge.cli._terminal import echo
 
 
-@click.command()
+@click.command(short_help="Run the bridge alone, for a game that you start.")
 @bridge_flags
 def command(**flags: Any) -> None:
     """Run the bridge in the foreground, for whichever game is started."""

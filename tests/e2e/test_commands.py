@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from apbridge.sim.room import Room
-from tests.harness import BridgeProcess, wait_for
+from tests.harness import BridgeProcess, apbridge, wait_for
 
 
 @pytest.mark.parametrize(
@@ -68,3 +68,16 @@ def test_stop_ends_the_bridge_with_status_zero(stage):
     stage.start_all()
     assert stage.command("stop").stdout == "The bridge has stopped.\n"
     assert stage.bridge.process.wait(30) == 0
+
+
+@pytest.mark.parametrize(
+    ("word", "advice"), [("paly", "Did you mean play?"), ("P1.pk3", "`apbridge play PATCH`")]
+)
+def test_unknown_command_gets_the_likely_one(word, advice):
+    result = apbridge(word)
+    assert result.returncode == 2 and advice in result.stderr
+
+
+def test_list_of_commands_cuts_no_summary_short():
+    listed = apbridge("--help").stdout.partition("Commands:")[2]
+    assert "doctor" in listed and "..." not in listed
