@@ -19,7 +19,21 @@ if TYPE_CHECKING:
     from apbridge.launch.session import Session
 
 
-@click.command()
+class _Play(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.option_name.startswith("--"):
+                raise
+            # click would name only the first letter of a flag such as -loadgame.
+            ctx.fail(
+                "The flags of `play` have two dashes, as in --iwad. The engine's go last, after a lone --, "
+                "as in `apbridge play PATCH -- -fast`."
+            )
+
+
+@click.command(cls=_Play)
 @click.argument("patch")
 @click.argument("arguments", nargs=-1, metavar="[-- ENGINE ARGUMENTS]")
 @click.option("--slot", metavar="NAME", help="Whose patch to take from an archive that holds several.")

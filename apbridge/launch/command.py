@@ -46,7 +46,8 @@ def check_arguments(arguments: Sequence[str]) -> None:
     if arguments and not arguments[0].startswith(("-", "+", "@")):
         raise LaunchError(
             f"The engine's arguments must start with - or +, unlike {arguments[0]}. "
-            "Put quotes around a path with spaces, and --file before each further file."
+            "Put --server before an address, --file before each further file, and quotes around a path "
+            "with spaces."
         )
 
 

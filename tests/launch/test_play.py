@@ -191,3 +191,12 @@ def test_good_choices_are_remembered_from_a_failed_start_and_bad_ones_are_not(sh
     assert "Wrong WAD" in apbridge("play", shelf.patch, "--engine", engine, "--iwad", wrong).stderr
     line = apbridge("play", shelf.patch, "--print").stdout
     assert "my-engine" in line and "moon.wad" in line
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [("-iwad doom2.wad", "after a lone --"), ("--iwd doom2.wad", "--iwad"), ("localhost:38281", "--server")],
+)
+def test_misplaced_word_is_told_where_it_goes(shelf, words, advice):
+    result = apbridge("play", shelf.patch, *words.split())
+    assert result.returncode and advice in result.stderr
