@@ -165,6 +165,7 @@ def _play(plan: "Plan", settings: Settings, flags: Mapping[str, Any], arguments:
     rows = [("Engine", plan.engine), ("IWAD", plan.iwad), *(("File", path) for path in plan.files)]
     for label, what in (*rows, ("Mod", plan.mod), ("Patch", plan.patch.path)):
         echo(f"  {label + ':':<8}{what}")
+    echo("In the game, choose New Game or load your save.")
     session = Session(plan, folder, arguments)
     try:
         if is_guest := folder.has_bridge():

@@ -66,6 +66,7 @@ def test_one_command_takes_the_game_into_the_patchs_room(stage, shelf, player, e
     player.order(102, 103, "exit 0")
     assert play.process.wait(60) == 0
     assert stage.room.checked() == {102, 103}
+    assert "choose New Game" in play.output
     assert "nothing is owed" in play.output and "no log" not in play.output
     files = [shelf.mod, shelf.patch, stage.lump.parent]
     assert player.engine()["words"][:8] == [
