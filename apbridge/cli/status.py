@@ -27,8 +27,9 @@ def command(as_json: bool, **flags: Any) -> None:
 def _rows(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     game, room = status["game"], status["room"]
     if game:
+        # Not "not running": the engine may be at its title screen.
         state = (
-            f"running, on {game['map']}" if game["map"] else "running" if game["running"] else "not running"
+            f"running, on {game['map']}" if game["map"] else "running" if game["running"] else "not in play"
         )
         yield "Game", f"{game['slot']} in {game['wad']}, {state} (seed {game['seed']})"
     else:
