@@ -4,7 +4,7 @@ import click
 
 from apbridge.cli._options import dir_flag
 from apbridge.cli._remote import running_bridge
-from apbridge.cli._terminal import echo
+from apbridge.cli._terminal import Failure, echo
 
 
 @click.command()
@@ -17,6 +17,11 @@ def command(keys: bool, send_held: bool, **flags: Any) -> None:
         before = bridge.ask("status")
         bridge.ask("resync", keys=keys, send_held=send_held)
     if send_held:
-        echo(f"Checks no longer held back: {before['checks_held']:,}.")
+        held = before["checks_held"]
+        echo(f"Checks no longer held back: {held:,}." if held else "No checks are held back.")
+    elif not before["locations"]:
+        raise Failure(
+            "The room has not been reached yet, so there is nothing to tell. See `apbridge status`."
+        )
     else:
-        echo("The game is being told everything again" + ("." if keys else ", but for keys."))
+        echo("The game is being told everything again" + ("." if keys else ", except keys."))

@@ -81,3 +81,12 @@ def test_unknown_command_gets_the_likely_one(word, advice):
 def test_list_of_commands_cuts_no_summary_short():
     listed = apbridge("--help").stdout.partition("Commands:")[2]
     assert "doctor" in listed and "..." not in listed
+
+
+def test_resync_says_when_it_has_nothing_to_send(stage):
+    stage.start_bridge()
+    stage.start_game(server="")
+    stage.until(lambda: stage.shown("address is not known"))
+    assert stage.command("resync", "--send-held").stdout == "No checks are held back.\n"
+    result = stage.command("resync")
+    assert result.returncode == 1 and "room has not been reached" in result.stderr
