@@ -18,6 +18,8 @@ def command(text: tuple[str, ...], **flags: Any) -> None:
     from time import monotonic
 
     line = " ".join(text).strip()
+    if line.startswith("'!") and line.endswith("'"):
+        line = line[1:-1]  # Command Prompt passes single quotes on, which would make chat of a command
     with running_bridge(flags) as bridge:
         bridge.ask("watch")
         bridge.ask("say", text=line)

@@ -90,3 +90,8 @@ def test_resync_says_when_it_has_nothing_to_send(stage):
     assert stage.command("resync", "--send-held").stdout == "No checks are held back.\n"
     result = stage.command("resync")
     assert result.returncode == 1 and "room has not been reached" in result.stderr
+
+
+def test_command_in_single_quotes_works_from_command_prompt(stage):
+    stage.start_all()
+    assert "is at Hole 1" in stage.command("say", *["'!hint", "Red", "Keycard", "(MAP02)'"]).stdout
