@@ -2,12 +2,19 @@
 
 import asyncio
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Thread
 
 from apbridge.feed import Changed, CommandError, Feed
+
+_COMMANDS = "The only command here is /connect ADDRESS. The room's commands start with !, as in !help."
+# Notices advise these, and one that went out as chat could hold the password.
+_SHELL_COMMAND = re.compile(
+    r"[\s`]*apbridge\s+(connect|doctor|hints|open|reachable|resync|say|status|stop)\b"
+)
 
 
 def is_present() -> bool:
@@ -29,16 +36,18 @@ async def take_input(feed: Feed) -> None:
     def on_line(line: str) -> None:
         nonlocal asking
         try:
-            if asking:
+            if _SHELL_COMMAND.match(line):
+                feed.notify(f"That was not sent: `apbridge` commands go in another terminal. {_COMMANDS}")
+            elif asking and not line.startswith("/connect "):
                 asking = False
                 echo(True)
                 feed.connect(password=line)
             elif line.startswith("/connect"):
                 feed.connect(line.removeprefix("/connect"))
             elif line.startswith("/"):
-                feed.notify(
-                    "The only command here is /connect ADDRESS. The room's start with !, as in !help."
-                )
+                feed.notify(_COMMANDS)
+            elif line.strip() and feed.snapshot().room.state == "no address":
+                feed.notify("There is no room to say that in. Type /connect ADDRESS first.", "warning")
             elif line.strip():
                 feed.say(line)
         except CommandError as error:

@@ -9,7 +9,7 @@ import pytest
 
 from apbridge.sim.room import Room
 from apbridge.sim.world import small_world
-from tests.harness import wait_for
+from tests.harness import free_port, wait_for
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 
@@ -180,8 +180,7 @@ def test_journal_rotates(stage):
     assert b"old" not in journal.read_bytes()
 
 
-@posix_only
-def test_terminal_is_asked_for_the_password_and_then_chats(stage):
+def start_bridge_in_terminal(stage):
     import fcntl
     import pty
     import termios
@@ -189,10 +188,37 @@ def test_terminal_is_asked_for_the_password_and_then_chats(stage):
     keyboard, terminal = pty.openpty()
     stage.callback(os.close, keyboard)
     stage.callback(os.close, terminal)
-    stage.start_room(Room(stage.world, password="hunter2"))
     stage.start_bridge(
         stdin=terminal, start_new_session=True, preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)
     )
+    return keyboard
+
+
+@posix_only
+def test_terminal_takes_no_command_for_chat_or_for_a_password(stage):
+    def answers(line, answer):
+        before = stage.bridge.output.count(answer)
+        os.write(keyboard, f"{line}\n".encode())
+        stage.until(lambda: stage.bridge.output.count(answer) > before)
+
+    stage.start_room(Room(stage.world, password="hunter2"))
+    keyboard = start_bridge_in_terminal(stage)
+    stage.start_game(server="")
+    stage.until(lambda: stage.shown("address is not known"))
+    answers(stage.address, "Type /connect ADDRESS")
+    answers(f"/connect {stage.address}", "Type the room's password")
+    answers(f"/connect 127.0.0.1:{free_port()}", "Cannot reach")
+    answers(f"/connect {stage.address}", "Type the room's password")
+    answers("hunter2", "Connected")
+    answers("apbridge connect --password hunter2", "another terminal")
+    answers("apbridge is running", "Marine: apbridge is running")
+    assert "hunter2" not in stage.bridge.output
+
+
+@posix_only
+def test_terminal_is_asked_for_the_password_and_then_chats(stage):
+    stage.start_room(Room(stage.world, password="hunter2"))
+    keyboard = start_bridge_in_terminal(stage)
     stage.start_game()
     stage.until(lambda: "Type the room's password" in stage.bridge.output)
     os.write(keyboard, b"hunter2\n")
