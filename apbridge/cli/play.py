@@ -1,6 +1,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +83,8 @@ def command(
             _print(_plan(wishes, settings, forget=forget), settings, arguments)
             return
         with _only_game(folder, force=force):
-            _play(_plan(wishes, settings, forget=forget), settings, flags, arguments)
+            plan = _plan(wishes, settings, forget=forget)
+            _play(plan, _with_apworlds_in(wishes.patch.parent, settings), flags, arguments)
     except (LaunchError, CommandError) as error:
         raise Failure(error) from None
     except OSError as error:
@@ -140,6 +142,15 @@ def _plan(wishes: "Wishes", settings: Settings, *, forget: bool) -> "Plan":
     for warning in plan.warnings:
         _warn(warning)
     return plan
+
+
+def _with_apworlds_in(folder: Path, settings: Settings) -> Settings:
+    """A player with no Archipelago keeps the WAD's apworld where the other downloads are."""
+    if settings.apworld or not (found := sorted(folder.glob("zdoom_*.apworld"))):
+        return settings
+    from apbridge.logic.sources import usual_places
+
+    return replace(settings, apworld=(*found, *filter(os.path.isdir, usual_places())))
 
 
 def _print(plan: "Plan", settings: Settings, arguments: Sequence[str]) -> None:

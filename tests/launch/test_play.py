@@ -10,6 +10,7 @@ import pytest
 
 from apbridge.folder import Folder
 from apbridge.launch.process import is_engine_running
+from apbridge.sim.levels import SLOT_DATA
 from apbridge.sim.room import Room
 from tests.harness import BridgeProcess, apbridge, wait_for
 from tests.launch.files import write_patch, write_program, write_wad, write_zip
@@ -201,3 +202,14 @@ def test_good_choices_are_remembered_from_a_failed_start_and_bad_ones_are_not(sh
 def test_misplaced_word_is_told_where_it_goes(shelf, words, advice):
     result = apbridge("play", shelf.patch, *words.split())
     assert result.returncode and advice in result.stderr
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+def test_tracker_tries_the_apworld_beside_the_patch_unless_one_is_named(stage, shelf, player, is_named):
+    (beside := shelf.path / "zdoom_moonbase.apworld").write_text("damaged")
+    (named := shelf.path / "named.apworld").write_text("damaged")
+    stage.start_room(room := Room(stage.world))
+    room.slot_data = SLOT_DATA
+    play = player.play(*["--apworld", named] * is_named)
+    assert said(play, "Tracking is off")
+    assert (beside.name in play.output, named.name in play.output) == (not is_named, is_named)
