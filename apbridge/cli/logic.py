@@ -230,11 +230,16 @@ def _is_file(path: Path, other: Path | None) -> bool:
 
 def _expand(names: Iterable[Path]) -> list[Path]:
     """Windows shells leave wildcards to the program."""
+    from apbridge.logic.files import LogicError
+
     paths = []
     for name in names:
         is_pattern = re.search(r"[*?]", name.name) and not os.path.exists(name)
         pattern = re.sub(r"\*+", "*", name.name).replace("[", "[[]")
         paths += (sorted(name.parent.glob(pattern)) if is_pattern else []) or [name]
+    for path in paths:
+        if path.suffix.lower() in (".wad", ".pk3") and os.path.isfile(path):
+            raise LogicError("is not a logic file. `apbridge scan` makes one from a WAD", str(path))
     return paths
 
 

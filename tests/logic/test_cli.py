@@ -47,12 +47,14 @@ def test_a_files_text_cannot_steer_the_terminal(logic, tmp_path):
         ("empty", "holds no logic or tuning files"),
         ("two", "several WADs (Keep, Tiny)"),
         ("bad.apworld", "not a whole, ordinary zip"),
+        ("Tiny.WAD", "`apbridge scan` makes one"),
     ],
 )
 def test_what_cannot_be_read_is_named(logic, tmp_path, command, name, reason):
     (tmp_path / "empty").mkdir()
     save(save(tmp_path / "two"), HUB, wad="Keep")
     (tmp_path / "bad.apworld").write_text("PK")
+    (tmp_path / "Tiny.WAD").write_text("PWAD")
     assert reason in logic(*command.split(), name, status=1)
 
 
