@@ -120,7 +120,7 @@ def diff(old: Path, new: Path, as_json: bool) -> None:
     from apbridge.logic.diff import compare
 
     with _explained(_Trouble):
-        comparison = compare(sources.gather([old]), sources.gather([new]))
+        comparison = compare(sources.gather(_expand([old])), sources.gather(_expand([new])))
     differences = comparison.differences
     if as_json:
         click.echo(json.dumps(asdict(comparison), indent=2))

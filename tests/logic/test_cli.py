@@ -80,3 +80,9 @@ def test_stats_of_one_skill_and_of_a_hub(logic, tmp_path):
 
 def test_stats_of_faulty_logic_say_that_they_may_be_short(logic, tmp_path):
     assert "may be short" in logic("stats", save(tmp_path, TINY + record("ITEM")), status=1)
+
+
+def test_two_wads_are_not_called_the_same(logic, tmp_path):
+    (tmp_path / "a.wad").write_text("PWAD one")
+    (tmp_path / "b.wad").write_text("PWAD two")
+    assert "`apbridge scan` makes one" in logic("diff", "a.wad", "b.wad", status=2)
