@@ -1,6 +1,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,21 @@ if TYPE_CHECKING:
     from apbridge.launch.session import Session
 
 
-@click.command()
+class _Play(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.option_name.startswith("--"):
+                raise
+            # click would name only the first letter of a flag such as -loadgame.
+            ctx.fail(
+                "The flags of `play` have two dashes, as in --iwad. The engine's go last, after a lone --, "
+                "as in `apbridge play PATCH -- -fast`."
+            )
+
+
+@click.command(cls=_Play)
 @click.argument("patch")
 @click.argument("arguments", nargs=-1, metavar="[-- ENGINE ARGUMENTS]")
 @click.option("--slot", metavar="NAME", help="Whose patch to take from an archive that holds several.")
@@ -68,7 +83,8 @@ def command(
             _print(_plan(wishes, settings, forget=forget), settings, arguments)
             return
         with _only_game(folder, force=force):
-            _play(_plan(wishes, settings, forget=forget), settings, flags, arguments)
+            plan = _plan(wishes, settings, forget=forget)
+            _play(plan, _with_apworlds_in(wishes.patch.parent, settings), flags, arguments)
     except (LaunchError, CommandError) as error:
         raise Failure(error) from None
     except OSError as error:
@@ -115,14 +131,26 @@ def _plan(wishes: "Wishes", settings: Settings, *, forget: bool) -> "Plan":
     memory = Memory.read(path)
     if memory.was_unreadable or memory.is_from_later_release:
         _warn(f"The choices remembered in {path} are damaged or from a later apbridge, so they are not used.")
-    plan = Planner(wishes, settings, memory).plan()
+    try:
+        plan = Planner(wishes, settings, memory).plan()
+    finally:
+        # A good --engine need not be typed again because the WAD was missing.
+        try:
+            memory.write(path)
+        except OSError as error:
+            _warn(f"These choices will not be remembered. Cannot write to {path}: {error.strerror}.")
     for warning in plan.warnings:
         _warn(warning)
-    try:
-        memory.write(path)
-    except OSError as error:
-        _warn(f"These choices will not be remembered. Cannot write to {path}: {error.strerror}.")
     return plan
+
+
+def _with_apworlds_in(folder: Path, settings: Settings) -> Settings:
+    """A player with no Archipelago keeps the WAD's apworld where the other downloads are."""
+    if settings.apworld or not (found := sorted(folder.glob("zdoom_*.apworld"))):
+        return settings
+    from apbridge.logic.sources import usual_places
+
+    return replace(settings, apworld=(*found, *filter(os.path.isdir, usual_places())))
 
 
 def _print(plan: "Plan", settings: Settings, arguments: Sequence[str]) -> None:
@@ -148,6 +176,7 @@ def _play(plan: "Plan", settings: Settings, flags: Mapping[str, Any], arguments:
     rows = [("Engine", plan.engine), ("IWAD", plan.iwad), *(("File", path) for path in plan.files)]
     for label, what in (*rows, ("Mod", plan.mod), ("Patch", plan.patch.path)):
         echo(f"  {label + ':':<8}{what}")
+    echo("In the game, choose New Game or load your save.")
     session = Session(plan, folder, arguments)
     try:
         if is_guest := folder.has_bridge():

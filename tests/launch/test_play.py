@@ -10,8 +10,9 @@ import pytest
 
 from apbridge.folder import Folder
 from apbridge.launch.process import is_engine_running
+from apbridge.sim.levels import SLOT_DATA
 from apbridge.sim.room import Room
-from tests.harness import BridgeProcess, wait_for
+from tests.harness import BridgeProcess, apbridge, wait_for
 from tests.launch.files import write_patch, write_program, write_wad, write_zip
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the engine is a script")
@@ -66,6 +67,7 @@ def test_one_command_takes_the_game_into_the_patchs_room(stage, shelf, player, e
     player.order(102, 103, "exit 0")
     assert play.process.wait(60) == 0
     assert stage.room.checked() == {102, 103}
+    assert "choose New Game" in play.output
     assert "nothing is owed" in play.output and "no log" not in play.output
     files = [shelf.mod, shelf.patch, stage.lump.parent]
     assert player.engine()["words"][:8] == [
@@ -183,3 +185,31 @@ def test_printed_command_runs_in_a_shell_and_choices_last_until_forgotten(stage,
     assert (heard[0], heard[5], heard[-1]) == (str(stage.dir), str(shelf.patch), "a 'b'")
     assert "engine/gzdoom" in stage.command("play", shelf.patch, "--print").stdout
     assert "engine/gzdoom" not in stage.command("play", shelf.patch, "--print", "--forget").stdout
+
+
+def test_good_choices_are_remembered_from_a_failed_start_and_bad_ones_are_not(shelf, tmp_path):
+    engine = write_program(tmp_path / "far" / "my-engine")
+    wrong = write_wad(tmp_path / "far" / "other.wad", {"MAP01": "another"}, iwad=True)
+    assert "Wrong WAD" in apbridge("play", shelf.patch, "--engine", engine, "--iwad", wrong).stderr
+    line = apbridge("play", shelf.patch, "--print").stdout
+    assert "my-engine" in line and "moon.wad" in line
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [("-iwad doom2.wad", "after a lone --"), ("--iwd doom2.wad", "--iwad"), ("localhost:38281", "--server")],
+)
+def test_misplaced_word_is_told_where_it_goes(shelf, words, advice):
+    result = apbridge("play", shelf.patch, *words.split())
+    assert result.returncode and advice in result.stderr
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+def test_tracker_tries_the_apworld_beside_the_patch_unless_one_is_named(stage, shelf, player, is_named):
+    (beside := shelf.path / "zdoom_moonbase.apworld").write_text("damaged")
+    (named := shelf.path / "named.apworld").write_text("damaged")
+    stage.start_room(room := Room(stage.world))
+    room.slot_data = SLOT_DATA
+    play = player.play(*["--apworld", named] * is_named)
+    assert said(play, "Tracking is off")
+    assert (beside.name in play.output, named.name in play.output) == (not is_named, is_named)

@@ -47,12 +47,14 @@ def test_a_files_text_cannot_steer_the_terminal(logic, tmp_path):
         ("empty", "holds no logic or tuning files"),
         ("two", "several WADs (Keep, Tiny)"),
         ("bad.apworld", "not a whole, ordinary zip"),
+        ("Tiny.WAD", "`apbridge scan` makes one"),
     ],
 )
 def test_what_cannot_be_read_is_named(logic, tmp_path, command, name, reason):
     (tmp_path / "empty").mkdir()
     save(save(tmp_path / "two"), HUB, wad="Keep")
     (tmp_path / "bad.apworld").write_text("PK")
+    (tmp_path / "Tiny.WAD").write_text("PWAD")
     assert reason in logic(*command.split(), name, status=1)
 
 
@@ -78,3 +80,9 @@ def test_stats_of_one_skill_and_of_a_hub(logic, tmp_path):
 
 def test_stats_of_faulty_logic_say_that_they_may_be_short(logic, tmp_path):
     assert "may be short" in logic("stats", save(tmp_path, TINY + record("ITEM")), status=1)
+
+
+def test_two_wads_are_not_called_the_same(logic, tmp_path):
+    (tmp_path / "a.wad").write_text("PWAD one")
+    (tmp_path / "b.wad").write_text("PWAD two")
+    assert "`apbridge scan` makes one" in logic("diff", "a.wad", "b.wad", status=2)

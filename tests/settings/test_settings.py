@@ -95,3 +95,10 @@ def test_redirected_output_is_utf8_whatever_the_code_page(monkeypatch):
         monkeypatch.setenv(name, value)
     loaded("apworld = '世界'")
     assert "世界" in apbridge("config").stdout
+
+
+def test_mistake_names_its_setting_once():
+    with pytest.raises(SettingsError, match=r"^--show: there is no topic"):
+        loaded("", show="chta")
+    with pytest.raises(SettingsError, match=r"line 1: show: there is no topic"):
+        loaded("show = 'chta'")
