@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,17 @@ LOG_NAME = "gzdoom.log"
 
 # UZDoom 5 takes `+logfile` as a label, and writes log-<label>.txt in its working directory.
 _LOG_NAMES = re.compile(r"[gu]zdoom\.log|log-.*\.txt", re.IGNORECASE)
+
+
+def for_logfile_flag(log: Path) -> Path:
+    """GZDoom for Windows opens its log by a name in the wrong code page, so only an ASCII one works."""
+    if sys.platform == "win32" and not str(log).isascii():
+        import ctypes
+
+        short = ctypes.create_unicode_buffer(32768)
+        if ctypes.windll.kernel32.GetShortPathNameW(str(log.parent), short, len(short)):
+            return Path(short.value) / log.name
+    return log
 
 
 @dataclass(frozen=True, slots=True)

@@ -59,6 +59,10 @@ def parse_address(text: str) -> Address:
     match = _HOST.fullmatch(f"[{location}]" if _BARE_V6.fullmatch(location) else location)
     if not match or not _is_encodable(host := match["v6"] or match["name"]):
         raise AddressError(f"The address has no valid host name. {_EXAMPLES}")
+    if host.isdecimal():
+        raise AddressError(
+            f"A number alone is no host. For a room on this computer, write localhost:PORT. {_EXAMPLES}"
+        )
     port, rest = _parse_port(match["port"]), match["rest"] or ""
 
     if scheme in ("http", "https"):

@@ -270,7 +270,8 @@ class Bridge:
                     slot.route.choose(address, password)
                     slot.route.keep_password()
                     slot.note_play(live=True)
-                    slot.connection.start_over()
+                    if address or not slot.connection.room:
+                        slot.connection.start_over()
             case _ if slot is None:
                 raise Declined("No game has been started yet, so there is no room.")
             case events.Resync(send_held=True):

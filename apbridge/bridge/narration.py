@@ -34,8 +34,11 @@ _MEANINGS: dict[str, tuple[Kind, str]] = {
 _OTHERWISE: tuple[Kind, str] = ("announcement", "chat")
 _IGNORED = frozenset({"Tutorial", "TagsChanged"})
 
+_MASK = r"\1********"
 # As in the answers to !options and to !admin /option.
 _PASSWORD = re.compile(r"(password (?:is set )?to )(?!None$).+", re.MULTILINE)
+# The room echoes this command in full.
+_PASSWORD_SET = re.compile(r"(!admin\s+/option\s+\w*password\s+).+", re.IGNORECASE)
 
 
 class Narrator:
@@ -74,12 +77,15 @@ class Narrator:
         kind, topic = _MEANINGS.get(message.type, _OTHERWISE)
         spans = tuple(_clipped(render(room, message)))
         if kind == "reply":
-            spans = tuple(Span(_PASSWORD.sub(r"\1********", text), colour) for text, colour in spans)
+            spans = tuple(Span(_PASSWORD.sub(_MASK, text), colour) for text, colour in spans)
+        elif kind == "chat":
+            spans = tuple(Span(_PASSWORD_SET.sub(_MASK, text), colour) for text, colour in spans)
         personal = self._is_personal(message)
         news = Announce(kind, spans, personal, for_you=room.is_mine(message.receiver))
         if kind == "chat":
             said = (message.message or "".join(span.text for span in spans))[:MAX_MESSAGE_CHARACTERS]
             origin = self._origin_of(said) if (message.team, message.slot) == (room.team, room.slot) else ""
+            said = _PASSWORD_SET.sub(_MASK, said)
             news = replace(news, sender=room.player_name(message.slot or 0), said=said, origin=origin)
         return news, topic if personal else "all-items"
 

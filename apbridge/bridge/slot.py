@@ -299,7 +299,8 @@ class Slot:
     # To the player.
 
     def _tell(self, text: str, level: Level) -> None:
-        if self.is_current and (self.run or self.ledger.owes() or level == "info"):
+        is_in_play = self.run or self._context.is_within(WAKE_WINDOW, self._active_at)
+        if self.is_current and (is_in_play or self.ledger.owes() or level == "info"):
             self._context.notify(text, level)
         else:
             self._context.notify(f"{self.game.slot} in {self.game.wad}, not running: {text}", "info")

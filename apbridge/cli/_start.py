@@ -10,7 +10,7 @@ from apbridge.cli._terminal import Failure
 from apbridge.control.card import Card
 from apbridge.folder import Folder, Taken, locked
 from apbridge.settings import Settings
-from ipc.logs import LOG_NAME, LogPlace
+from ipc.logs import LOG_NAME, LogPlace, for_logfile_flag
 from ipc.lump import Lump
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ async def say_what_is_awaited(daemon: "Daemon") -> None:
 def engine_flags(settings: Settings) -> str:
     """With forward slashes, which every platform's engine takes and none reads as an escape."""
     log = LogPlace(settings.log).flag_value() if settings.log else settings.dir / LOG_NAME
-    return f'-file "{Folder(settings.dir).ipc.as_posix()}" +logfile "{log.as_posix()}"'
+    return f'-file "{Folder(settings.dir).ipc.as_posix()}" +logfile "{for_logfile_flag(log).as_posix()}"'
 
 
 def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] = ()) -> None:

@@ -42,6 +42,7 @@ def test_link_gives_slot_and_password_but_never_shows_them(credentials, slot, pa
         ("A:hunter2", "port"),
         ("A:hunter2@", "host name"),
         ("a..b", "host name"),
+        ("38281", "localhost:PORT"),
         ("https://site.test/tracker/x", "/room/<id>"),
     ],
 )

@@ -200,3 +200,23 @@ def test_expected_game_is_dialled_early_and_reads_nothing_of_a_crashed_one(rig):
     rig.relay()
     assert not rig.lump.strip(b"\0")
     assert rig.rooms[ELSEWHERE].said("Connect") and not rig.room.clients
+
+
+def test_asking_to_connect_leaves_a_good_connection_alone(rig):
+    rig.handle(events.Connect(None))
+    rig.settle()
+    assert len(rig.room.said("Connect")) == 1
+
+
+def test_trouble_of_a_game_that_is_about_to_start_is_told_as_its_own():
+    rig = Rig()
+    rig.replace_room(None)
+    rig.handle(events.Expect(GameKey(rig.world.seed, "Marine", "Moonbase"), (parse_address(ADDRESS),)))
+    rig.relay()
+    (notice,) = rig.told("Cannot reach")
+    assert notice.startswith("Cannot reach")
+
+
+def test_password_that_the_host_sets_from_chat_is_not_repeated(rig):
+    rig.play(rig.game.say("!admin /option password hunter2"))
+    assert rig.shown("/option password ********") and "hunter2" not in repr(rig.news)

@@ -1,5 +1,6 @@
 import itertools
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -17,7 +18,8 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
 
 def test_start_makes_the_lump_and_says_the_flags_and_what_is_awaited(stage):
     output = stage.start_bridge().output
-    assert f'-file "{stage.lump.parent.as_posix()}" +logfile "{stage.log.as_posix()}"' in output
+    ipc, log = map(Path, re.search(r'-file "(.*)" \+logfile "(.*)"', output).groups())
+    assert (ipc, log.name) == (stage.lump.parent, stage.log.name) and log.parent.samefile(stage.dir)
     assert "Waiting for the game to start." in output
     assert set(stage.lump.read_bytes()) == {0} and (stage.dir / "tuning").is_dir()
 

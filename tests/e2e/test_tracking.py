@@ -7,7 +7,7 @@ from apbridge.sim.world import Placement, Player, World
 def test_without_an_apworld_it_says_so_once_and_carries_on(stage, tmp_path):
     stage.start_all("--apworld", tmp_path)
     stage.until(lambda: "Tracking is off" in stage.bridge.output)
-    assert stage.command("connect").returncode == 0
+    assert stage.command("connect", stage.address).returncode == 0
     stage.settle()
     assert stage.bridge.output.count("Tracking is off") == 1 and not stage.game.tracked
     assert "Tracking is off" in stage.command("reachable").stderr
