@@ -76,7 +76,8 @@ class BridgeProcess:
         self.process.wait()
 
     def stop(self):
-        self.process.terminate()
+        # Windows has no SIGTERM: `terminate` kills.
+        apbridge("stop", "--dir", self.folder.path) if sys.platform == "win32" else self.process.terminate()
         return self.process.wait(30)
 
     def close(self):

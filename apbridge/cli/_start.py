@@ -90,7 +90,9 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
         await daemon.run([console.follow, *onlookers, *[_keyboard.take_input] * _keyboard.is_present()])
 
     try:
-        asyncio.run(serve())
+        # Windows' default loop closes a listener for good when a caller hangs up before it is accepted.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(serve())
     except* StoreError as errors:
         raise Failure(errors.exceptions[0]) from None
     except* Failure as failures:

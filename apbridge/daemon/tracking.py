@@ -7,7 +7,6 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -108,8 +107,8 @@ async def _load(places: Sequence[Path], basis: _Basis) -> "Tracker | str":
         (places, basis.game.wad, basis.slot_data, names.items, names.locations, basis.locations)
     )
     try:
-        loader = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "apbridge.daemon.logic_loader"),
+        loader = subprocess.Popen(
+            [sys.executable, "-P", "-m", "apbridge.daemon.logic_loader"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -119,12 +118,9 @@ async def _load(places: Sequence[Path], basis: _Basis) -> "Tracker | str":
     except OSError as error:
         return f"Its loader could not be started: {error.strerror}."
     try:
-        answer, complaint = await loader.communicate(question)
+        answer, complaint = await asyncio.to_thread(loader.communicate, question)
     finally:
-        if loader.returncode is None:
-            with suppress(ProcessLookupError):
-                loader.kill()
-            await loader.wait()
+        loader.kill()
     if loader.returncode:
         logging.getLogger("apbridge").error("The tracker has failed.\n%s", complaint.decode(errors="replace"))
         return "It failed on a fault of its own. Please report this, with logs/apbridge.log."

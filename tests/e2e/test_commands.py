@@ -1,4 +1,6 @@
 import json
+import socket
+import struct
 import subprocess
 import sys
 from contextlib import closing
@@ -6,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from apbridge.control.client import talk_to
 from apbridge.sim.room import Room
 from tests.harness import BridgeProcess, apbridge, wait_for
 
@@ -95,3 +98,14 @@ def test_resync_says_when_it_has_nothing_to_send(stage):
 def test_command_in_single_quotes_works_from_command_prompt(stage):
     stage.start_all()
     assert "is at Hole 1" in stage.command("say", *["'!hint", "Red", "Keycard", "(MAP02)'"]).stdout
+
+
+def test_callers_that_hang_up_at_once_do_not_end_the_commands(stage):
+    stage.start_bridge()
+    with talk_to(stage.bridge.folder) as client:
+        port = client.card.port
+    for _ in range(30):
+        with socket.create_connection(("127.0.0.1", port)) as caller:
+            reset = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+            caller.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, reset)
+    assert stage.command("status").returncode == 0

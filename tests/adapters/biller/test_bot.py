@@ -119,7 +119,7 @@ async def test_a_refusal_is_shown_in_the_billers_words(tmp_path, lines, state):
 async def test_the_bot_calls_again_after_a_hang_up_and_after_silence(tmp_path, quick_retries, monkeypatch):
     async with scripted(tmp_path) as (feed, next_call):
         await admit(link := await next_call())
-        monkeypatch.setattr(bot, "LOGIN_SECONDS", 0.01)
+        monkeypatch.setattr(bot, "LOGIN_SECONDS", 0.1)
         link.writer.close()
         await (await next_call()).rest()
         await next_call()
