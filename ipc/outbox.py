@@ -36,7 +36,8 @@ MAX_LUMP_SIZE = 16 * 2**20
 
 _LANE: dict[type[Message], int] = {Item: 0, Death: 0, Hint: 1, Peek: 1, Text: 1, Checked: 2, Track: 3}
 # A lane stops short of a full lump, so that a later and more urgent message still makes the same poll.
-_SHARE_OF_LANE = (1.0, 0.94, 0.88, 0.88)
+# The mod sorts a whole map for every TRACK, so a full poll of them would freeze the game for a second.
+_SHARE_OF_LANE = (1.0, 0.94, 0.88, 0.2)
 
 
 @dataclass(frozen=True, slots=True)

@@ -43,6 +43,15 @@ def test_poll_is_filled_far_beyond_4096_bytes_and_a_late_item_still_makes_it():
     assert 0.85 * ENGINE_BUDGET < game.largest_cost <= ENGINE_BUDGET
 
 
+def test_tracking_comes_a_little_at_a_time():
+    outbox, game = started()
+    for location in range(1, 301):
+        outbox.put(Track(location, "IL"))
+    for _ in range(4):
+        poll(outbox, game)
+    assert len(game.tracked) == 300 and max(map(len, game.batches)) < 100
+
+
 def test_message_stays_under_its_id_until_it_is_acknowledged():
     outbox, _ = started()
     outbox.put(Checked(1))

@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from apbridge.sim.engine import Engine
@@ -23,7 +24,8 @@ def saved(path, default):
 
 def _save(path, value):
     path.with_suffix(".new").write_text(json.dumps(value))
-    path.with_suffix(".new").replace(path)
+    with suppress(PermissionError):  # on Windows, while the test reads it
+        path.with_suffix(".new").replace(path)
 
 
 def _note(path, lines):
