@@ -24,7 +24,7 @@ from tests.harness import APBRIDGE, free_port, wait_for
 from tests.real.peers import Archipelago, Player, Server
 
 GAME = "UZDoom (FreeDoom 2)"
-STARTS, TIMED_CHECKS, DONE_CHECKS, IDLE_SECONDS = 7, 100, 3000, 20
+STARTS, TIMED_CHECKS, DONE_CHECKS, IDLE_SECONDS = 7, 400, 3000, 20
 
 
 class Client:

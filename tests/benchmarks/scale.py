@@ -5,6 +5,7 @@ python -m tests.benchmarks.scale
 
 import os
 import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from apbridge.sim.room import Progress, Room
@@ -42,7 +43,7 @@ def read_log(stage, factor):
 
 
 def measure(work, factor):
-    with tempfile.TemporaryDirectory() as scratch, Stage(Path(scratch)) as stage:
+    with redirect_stdout(None), tempfile.TemporaryDirectory() as scratch, Stage(Path(scratch)) as stage:
         os.environ |= {"HOME": scratch, "APBRIDGE_CONFIG": f"{scratch}/none.toml"}
         before = work(stage, factor)
         pid = stage.bridge.process.pid
