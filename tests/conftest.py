@@ -23,10 +23,9 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 @pytest.fixture(scope="session")
 def samples():
     """Recordings of real software, which are kept outside the project."""
-    folder = Path(os.environ.get("APBRIDGE_TEST_SAMPLES") or Path(__file__).parents[2] / "shared" / "samples")
-    if not folder.is_dir():
+    if not (named := os.environ.get("APBRIDGE_TEST_SAMPLES")):
         pytest.skip("no recordings: set APBRIDGE_TEST_SAMPLES")
-    return folder
+    return Path(named)
 
 
 @pytest.fixture(autouse=True)
