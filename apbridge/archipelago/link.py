@@ -57,6 +57,8 @@ class Link:
         self._hosted: dict[Address, HostedRoom] = {}
         self._outgoing: asyncio.Queue[requests.Request | None] | None = None
         self._refused = False
+        self._in_play = True
+        self._play_began = asyncio.Event()
 
     def send(self, request: requests.Request) -> None:
         """Send on the present connection, or not at all."""
@@ -69,20 +71,25 @@ class Link:
         if self._outgoing is not None:
             self._outgoing.put_nowait(None)
 
+    def set_in_play(self, in_play: bool) -> None:
+        """While nobody plays, the delays between attempts grow to hours. Play ends the present one."""
+        if in_play and not self._in_play:
+            self._play_began.set()
+        self._in_play = in_play
+
     async def run(self) -> None:
-        failures, outage_began = 0, monotonic()
+        backoff = retry.Backoff()
         while True:
+            if self._play_began.is_set():
+                self._play_began.clear()
+                backoff = retry.Backoff()
             began, self._refused = monotonic(), False
             for address in self.addresses:
                 if await self._visit(address) >= _STABLE_AFTER:
-                    failures, outage_began, began = 0, monotonic(), monotonic()
+                    backoff, began = retry.Backoff(), monotonic()
                     break
-            failures += 1
-            if self._refused:
-                delay = retry.delay_after_refusal(random())
-            else:
-                delay = retry.delay_after_failure(failures, began - outage_began, random())
-            await asyncio.sleep(max(began + delay - monotonic(), 0.1))
+            delay = backoff.next_delay(refused=self._refused, in_play=self._in_play, chance=random())
+            await retry.wait(began + delay - monotonic(), self._play_began)
 
     async def _visit(self, address: Address) -> float:
         """Connect, and relay until the connection ends. Return how long it lasted."""
