@@ -1,9 +1,6 @@
-import os
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,7 +10,7 @@ from apbridge.cli._options import dir_flag, load_settings
 from apbridge.cli._terminal import Failure, echo
 from apbridge.folder import Folder
 from apbridge.launch import LaunchError
-from apbridge.settings import Settings, config_path
+from apbridge.settings import Settings
 
 if TYPE_CHECKING:
     from apbridge.launch.service import Job, Manager
@@ -93,28 +90,22 @@ def _manager() -> Iterator["Manager"]:
 
 
 def _job(settings: Settings, manager: "Manager") -> "Job":
-    from apbridge.launch.service import Job
+    from apbridge.launch.service import job_for
 
-    arguments = ["run", "--dir", str(settings.dir)]
-    if settings.sources.get("log") in ("--log", "APBRIDGE_LOG"):
-        arguments += ["--log", str(settings.log)]
-    # Not the other variables: one may be a password, and the rest would outrank the file for ever.
+    job = job_for(settings)
     unseen = [
         source
         for name, source in settings.sources.items()
         if source.startswith("APBRIDGE_") and name not in ("dir", "log")
     ]
-    environment = {}
-    if os.environ.get("APBRIDGE_CONFIG") or os.environ.get("XDG_CONFIG_HOME"):
-        environment["APBRIDGE_CONFIG"] = str(config_path())
     if not manager.passes_environment:
-        unseen += environment
+        unseen += job.environment
     if unseen:
         echo(
             f"The service does not get {', '.join(unseen)} from this terminal. It reads the settings file.",
             err=True,
         )
-    return Job(Path(sys.executable), tuple(arguments), environment)
+    return job
 
 
 def _comes_up(folder: Folder) -> bool:

@@ -13,6 +13,7 @@ from click.testing import CliRunner
 from apbridge.cli import service as command
 from apbridge.folder import Folder
 from apbridge.launch import service
+from apbridge.settings import Settings
 from tests.harness import apbridge, wait_for
 from tests.launch.files import write_program
 
@@ -87,6 +88,17 @@ def test_service_is_installed_reported_and_removed(system, stage, private_home):
 
 
 @on("linux", "darwin", "win32")
+def test_registering_for_the_next_login_starts_and_stops_nothing(system):
+    manager = service.manager_here()
+    manager.register(service.job_for(Settings(system.dir)))
+    assert manager.state() is not None
+    manager.unregister()
+    assert manager.state() is None
+    words = {word for call in system.calls() for word in call}
+    assert not words & {"restart", "stop", "--now", "bootstrap", "bootout", "/Run", "/End"}
+
+
+@on("linux", "darwin", "win32")
 def test_refusal_is_passed_on_and_leaves_nothing_behind(system, private_home):
     (system.bin / "broken").touch()
     result = system.run("install")
@@ -125,7 +137,7 @@ def test_systemd_reads_the_unit_as_it_was_meant(system, private_home, tmp_path):
     verdict = verify()
     assert verdict.returncode == 0 and "apbridge.service" not in verdict.stderr
     as_parsed = verify(SYSTEMD_LOG_LEVEL="debug").stdout
-    assert "Restart: on-failure" in as_parsed
+    assert "Restart: on-failure" in as_parsed and "KillMode: process" in as_parsed
     # It shows the word quoted for a shell, and halves the dollars only when it runs the command.
     assert '/100% \\"Zoë\'s\\" \\$\\$HOME & <co>\\\\n;"' in as_parsed
 

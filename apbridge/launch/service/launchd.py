@@ -6,7 +6,7 @@ import re
 import time
 from pathlib import Path
 
-from apbridge.launch.service.manager import NAME, RESTART_DELAY, Job, Manager, on_trial
+from apbridge.launch.service.manager import NAME, RESTART_DELAY, Job, Manager, on_trial, write_definition
 
 _STATE = re.compile(r"^\s*state = (.+)", re.MULTILINE)
 _UNLOAD_PATIENCE = 10.0
@@ -34,14 +34,20 @@ class Launchd(Manager):
         }
         return plistlib.dumps(agent, sort_keys=False).decode()
 
-    def install(self, job: Job) -> None:
-        self._unload()
-        with on_trial(self._path, self.definition(job)):
-            self._tell("bootstrap", self._domain, str(self._path))
+    def register(self, job: Job) -> None:
+        write_definition(self._path, self.definition(job))
 
-    def uninstall(self) -> None:
-        self._unload()
+    def unregister(self) -> None:
         self._path.unlink()
+
+    def install(self, job: Job) -> None:
+        # launchd first reads the definition when it starts the agent.
+        with on_trial(self._path, self.definition(job)):
+            self.start()
+
+    def start(self) -> None:
+        self.stop()
+        self._tell("bootstrap", self._domain, str(self._path))
 
     def state(self) -> str | None:
         if not self._path.exists():
@@ -49,7 +55,7 @@ class Launchd(Manager):
         match = _STATE.search(self._ask("print", self._target).stdout)
         return match[1] if match else "not loaded"
 
-    def _unload(self) -> None:
+    def stop(self) -> None:
         if self._is_loaded():
             self._tell("bootout", self._target)
             # It returns before the agent has gone, and `bootstrap` fails until then.

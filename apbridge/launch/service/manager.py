@@ -37,12 +37,27 @@ class Manager(ABC):
     def definition(self, job: Job) -> str: ...
 
     @abstractmethod
-    def install(self, job: Job) -> None:
-        """Register it, in place of any earlier one, and start it."""
+    def register(self, job: Job) -> None:
+        """Have it start at each login, in place of any earlier one. Nothing is started or stopped now."""
 
     @abstractmethod
+    def unregister(self) -> None:
+        """Remove it. A bridge that it is running goes on."""
+
+    @abstractmethod
+    def start(self) -> None:
+        """Start what is registered, afresh if it is running."""
+
+    @abstractmethod
+    def stop(self) -> None: ...
+
+    def install(self, job: Job) -> None:
+        self.register(job)
+        self.start()
+
     def uninstall(self) -> None:
-        """Stop it and remove it."""
+        self.stop()
+        self.unregister()
 
     @abstractmethod
     def state(self) -> str | None:
@@ -62,6 +77,7 @@ class Manager(ABC):
                 text=True,
                 errors="replace",
                 timeout=_PATIENCE,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             raise LaunchError(f"Cannot run {self.tool}: {error}") from None
@@ -72,12 +88,16 @@ class Manager(ABC):
             raise LaunchError(f"`{self.tool} {' '.join(arguments)}` failed: {said}")
 
 
+def write_definition(path: Path, definition: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(definition, "utf-8")
+
+
 @contextmanager
 def on_trial(path: Path, definition: str) -> Iterator[None]:
     """Write a definition, and put back what was there if the manager will not have it."""
     before = path.read_bytes() if path.exists() else None
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(definition, "utf-8")
+    write_definition(path, definition)
     try:
         yield
     except LaunchError:

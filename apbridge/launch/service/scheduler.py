@@ -70,16 +70,20 @@ class TaskScheduler(Manager):
             arguments=escape(subprocess.list2cmdline(arguments)),
         )
 
-    def install(self, job: Job) -> None:
+    def register(self, job: Job) -> None:
         with TemporaryDirectory() as scratch:
             (path := Path(scratch, "task.xml")).write_text(self.definition(job), "utf-16")
             self._tell("/Create", "/TN", self._task, "/XML", str(path), "/F")
-        self._ask("/End", "/TN", self._task)
+
+    def unregister(self) -> None:
+        self._tell("/Delete", "/TN", self._task, "/F")
+
+    def start(self) -> None:
+        self.stop()
         self._tell("/Run", "/TN", self._task)
 
-    def uninstall(self) -> None:
+    def stop(self) -> None:
         self._ask("/End", "/TN", self._task)
-        self._tell("/Delete", "/TN", self._task, "/F")
 
     def state(self) -> str | None:
         answer = self._ask("/Query", "/TN", self._task, "/FO", "CSV", "/NH")

@@ -29,6 +29,8 @@ class Systemd(Manager):
             "[Service]",
             f"ExecStart={' '.join(map(_quoted, words))}",
             *(f"Environment={_quoted(f'{name}={value}')}" for name, value in job.environment.items()),
+            "# A game or a browser that the bridge has started outlives it.",
+            "KillMode=process",
             "Restart=on-failure",
             f"RestartSec={RESTART_DELAY}",
             "",
@@ -37,16 +39,21 @@ class Systemd(Manager):
         )
         return "\n".join(lines) + "\n"
 
-    def install(self, job: Job) -> None:
+    def register(self, job: Job) -> None:
         with on_trial(self._path, self.definition(job)):
             self._tell("--user", "daemon-reload")
             self._tell("--user", "enable", _UNIT)
-        self._tell("--user", "restart", _UNIT)
 
-    def uninstall(self) -> None:
-        self._tell("--user", "disable", "--now", _UNIT)
+    def unregister(self) -> None:
+        self._tell("--user", "disable", _UNIT)
         self._path.unlink()
         self._tell("--user", "daemon-reload")
+
+    def start(self) -> None:
+        self._tell("--user", "restart", _UNIT)
+
+    def stop(self) -> None:
+        self._tell("--user", "stop", _UNIT)
 
     def state(self) -> str | None:
         if not self._path.exists():
