@@ -14,7 +14,7 @@ from apbridge.cli._terminal import Failure, echo, safe
 
 if TYPE_CHECKING:
     from apbridge.logic.files import Record
-    from apbridge.scan.remarks import Remarks
+    from apbridge.wads.remarks import Remarks
 
 _PATH = click.Path(path_type=Path)
 _GAMES = ("doom", "doom2", "tnt", "plutonia", "heretic", "chex")
@@ -101,9 +101,9 @@ def command(
     """
     from apbridge.logic.files import LogicError
     from apbridge.logic.formats import Format, format_of_records
-    from apbridge.scan.remarks import Remarks
     from apbridge.scan.request import ScanError
     from apbridge.wads.lumps import WadError
+    from apbridge.wads.remarks import Remarks
 
     if log and (
         engine or any(value not in ((), None) for key, value in choices.items() if key != "iwad_maps")
@@ -144,14 +144,17 @@ def _from_log(log: Path, remarks: "Remarks") -> "list[Record]":
 def _from_files(
     choices: dict[str, Any], engine: str | None, time_limit: float, remarks: "Remarks"
 ) -> "tuple[str, list[Record]]":
-    from apbridge.scan.library import open_library
     from apbridge.scan.request import Request
     from apbridge.scan.scanner import scan
+    from apbridge.wads.game.library import open_library
 
     # A scan makes a great many tuples and no cycles.
     gc.set_threshold(100_000)
     request = Request(**choices)
-    with _Progress(0 if engine else _QUIET_SECONDS) as progress, open_library(request) as library:
+    with (
+        _Progress(0 if engine else _QUIET_SECONDS) as progress,
+        open_library(request.files, request.iwad, request.game) as library,
+    ):
         if not engine:
             return library.name, scan(request, library, remarks, progress.show)
         from apbridge.scan.engine import scan_with_engine

@@ -4,13 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from apbridge.scan.actors import Actor
-from apbridge.scan.definitions import Definitions
-from apbridge.scan.items import Item, item_of
-from apbridge.scan.layout import CEILING, FLOOR, Layout, Thing
-from apbridge.scan.levels import Skill
-from apbridge.scan.nodes import Tree
-from apbridge.scan.rays import Grid
+from apbridge.scan.items import Catalogue, Item
+from apbridge.wads.game.actors import Actor
+from apbridge.wads.game.definitions import Definitions
+from apbridge.wads.game.levels import Skill
+from apbridge.wads.maps.layout import CEILING, FLOOR, Layout, Thing
+from apbridge.wads.maps.reading import SectorFinder
 
 _CLOSE_ENOUGH = 2
 # What the engine spawns for a number or a sprite that it lacks.
@@ -37,10 +36,11 @@ class Census:
 
 
 def take_census(
-    layout: Layout, finder: Tree | Grid, definitions: Definitions, skills: Sequence[Skill]
+    layout: Layout, finder: SectorFinder, catalogue: Catalogue, skills: Sequence[Skill]
 ) -> Census:
     census = Census()
     places = _Places(census.locations)
+    definitions = catalogue.definitions
     actors = definitions.actors
     placed = [
         (index, thing, actor)
@@ -54,14 +54,14 @@ def take_census(
         spawned = _spawned(placed, definitions, skill)
         for index, thing, actor in spawned:
             if actor not in items:
-                items[actor] = item_of(actor, definitions)
+                items[actor] = catalogue.item_of(actor)
             if item := items[actor]:
                 if (location := found.get((index, actor))) is None:
                     location = found[index, actor] = places.merged(
                         _locate(thing, actor, item, layout, finder)
                     )
                 location.skills |= skill.filter
-    destroyed = definitions.rules.destroyed
+    destroyed = catalogue.rules.destroyed
     census.present.update(
         actor for _, thing, actor in spawned if thing.alive and actor.name.lower() not in destroyed
     )
@@ -82,7 +82,7 @@ def _spawned(placed: list[_Placed], definitions: Definitions, skill: Skill) -> l
     ]
 
 
-def _locate(thing: Thing, actor: Actor, item: Item, layout: Layout, finder: Tree | Grid) -> Location:
+def _locate(thing: Thing, actor: Actor, item: Item, layout: Layout, finder: SectorFinder) -> Location:
     """The scanner sees a thing before its first tic, so nothing has fallen or stepped up yet."""
     x, y = thing.x, thing.y
     sector = finder.sector_at(x, y)

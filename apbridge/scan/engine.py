@@ -12,15 +12,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from apbridge.logic.files import Record
-from apbridge.scan.library import Library
+from apbridge.scan.gzaprc import gather_rules
+from apbridge.scan.itinerary import USUAL_STARTS, Plan, make_plan, note_unreached
 from apbridge.scan.logs import scan_in_log
-from apbridge.scan.remarks import Remarks
 from apbridge.scan.request import Request, ScanError
-from apbridge.scan.route import USUAL_STARTS, Plan, make_plan, note_unreached
-from apbridge.scan.rules import gather_rules
 from apbridge.scan.scanner import Progress
-from apbridge.wads.loading import PATCHES
-from apbridge.wads.maps import find_maps
+from apbridge.wads.game.library import Library
+from apbridge.wads.loading import PATCHES, opened
+from apbridge.wads.map_lumps import find_maps
+from apbridge.wads.remarks import Remarks
 
 _SETTINGS = {
     "vid_fullscreen": 0,
@@ -78,9 +78,9 @@ def scan_with_engine(
     """Raises ScanError, WadError and LogicError."""
     if library.iwad_path is None:
         raise ScanError("the engine needs the game's IWAD. Give it with --iwad")
-    if request.mod is None or "GZAPHUB" not in find_maps(library.mod):
+    if request.mod is None or "GZAPHUB" not in _maps_in(request.mod):
         raise ScanError(f"{request.mod} is not the Archipelago mod: it has no map GZAPHUB")
-    rules = gather_rules(library.mod, library.containers, request.format, library.checksum_of, remarks)
+    rules = gather_rules(request, library, remarks)
     plan = make_plan(request, library, rules)
     starts = plan.start or [name for name in USUAL_STARTS if name in library.maps]
     if not plan.start and not any(re.fullmatch(r"E\dM\d|MAP\d\d", name) for name in library.own_maps):
@@ -109,6 +109,11 @@ def scan_with_engine(
         log = _Run(line, folder).until_done(time_limit, wanted, progress)
     note_unreached(library, plan, {name.decode("latin-1").upper() for name in _ENTERED.findall(log)}, remarks)
     return scan_in_log(log, "the engine's log", remarks)
+
+
+def _maps_in(path: Path) -> list[str]:
+    with opened(path) as containers:
+        return list(find_maps(containers))
 
 
 def _executable(engine: str) -> str:

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from apbridge.scan.actors import Actor
-from apbridge.scan.definitions import Definitions
+from apbridge.logic.formats import Format
+from apbridge.scan.gzaprc import Rules, stock_items
+from apbridge.wads.game.actors import Actor
+from apbridge.wads.game.definitions import Definitions
 
 
 class Item(NamedTuple):
@@ -12,33 +14,50 @@ class Item(NamedTuple):
     tag: str
 
 
-def item_of(actor: Actor, definitions: Definitions) -> Item | None:
-    """None if it is not to be randomized."""
-    if actor.monster and not actor.corpse:
-        return None
-    given = actor.gives if actor.stand_in else actor
-    if given is None or not (category := _category(given.name, definitions)):
-        return None
-    typename = definitions.rules.typenames.get(given.name.lower(), given.name)
-    return Item(category, typename, _tag(typename, definitions))
+class Catalogue:
+    """What the files define, as one release of the mod sees it."""
+
+    def __init__(self, definitions: Definitions, rules: Rules, format: Format) -> None:
+        self.definitions, self.rules, self.format = definitions, rules, format
+        stock = list(stock_items(format))
+        self._categories = {name: category.rstrip("!") for name, category, _ in stock if category != "none"}
+        self._tags = {name: tag.rstrip("!") for name, _, tag in stock}
+        amounts = definitions.actors.amounts
+        self._categories["soulsphere"] = f"{_size(amounts.get('soulsphere health', 100))}-health"
+        for colour, usual in (("green", 1), ("blue", 2)):
+            grade = amounts.get(f"{colour} armor class", usual)
+            absorbed = (0.33335 if grade == 1 else 0.5) if format is Format.NEXT else 1
+            self._categories[f"{colour}armor"] = f"{_size(100 * grade * absorbed)}-armor"
+
+    def item_of(self, actor: Actor) -> Item | None:
+        """None if it is not to be randomized."""
+        if actor.monster and not actor.corpse:
+            return None
+        given = actor.gives if actor.stand_in else actor
+        if given is None or not (category := self._category(given.name)):
+            return None
+        typename = self.rules.typenames.get(given.name.lower(), given.name)
+        return Item(category, typename, self._tag(typename))
+
+    def _category(self, name: str) -> str:
+        rules = self.rules
+        name = name.lower()
+        seen = set()
+        while name not in rules.categories and name in rules.typenames and name not in seen:
+            seen.add(name)
+            name = rules.typenames[name].lower()
+        return rules.categories.get(name, self._categories.get(name, ""))
+
+    def _tag(self, name: str) -> str:
+        if ruled := self.rules.tags.get(name.lower()):
+            return ruled
+        actor = self.definitions.actors.by_name.get(name.lower()) or Actor(name)
+        tag = actor.tag or self._tags.get(name.lower(), "")
+        if not tag.startswith("$"):
+            return tag or actor.name
+        text = self.definitions.strings.get(tag[1:])
+        return tag[1:] if text is None else text
 
 
-def _category(name: str, definitions: Definitions) -> str:
-    rules = definitions.rules
-    name = name.lower()
-    seen = set()
-    while name not in rules.categories and name in rules.typenames and name not in seen:
-        seen.add(name)
-        name = rules.typenames[name].lower()
-    actor = definitions.actors.by_name.get(name)
-    return rules.categories.get(name, actor.category if actor else "")
-
-
-def _tag(name: str, definitions: Definitions) -> str:
-    actor = definitions.actors.by_name.get(name.lower()) or Actor(name)
-    if ruled := definitions.rules.tags.get(name.lower()):
-        return ruled
-    if not actor.tag.startswith("$"):
-        return actor.tag or actor.name
-    text = definitions.strings.get(actor.tag[1:])
-    return actor.tag[1:] if text is None else text
+def _size(amount: float) -> str:
+    return "big" if amount >= 100 else "medium" if amount >= 25 else "small"

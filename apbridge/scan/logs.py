@@ -6,8 +6,8 @@ import re
 from apbridge import textfile
 from apbridge.logic import files
 from apbridge.logic.files import LogicError, Record
-from apbridge.scan.remarks import Remarks
 from apbridge.scan.request import ScanError
+from apbridge.wads.remarks import Remarks
 
 _NAME = re.compile(
     r'("(levelname|clustername|title|tag|scopename)": )"(.*?)"'

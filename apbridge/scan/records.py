@@ -8,23 +8,25 @@ from typing import Any
 from apbridge.logic.files import Record
 from apbridge.logic.formats import Format
 from apbridge.scan.census import Census, Location
-from apbridge.scan.definitions import Definitions
-from apbridge.scan.levels import REPORTED_FLAGS, Cluster, Level
+from apbridge.scan.items import Catalogue
 from apbridge.scan.ordering import table_order
+from apbridge.wads.game.definitions import Definitions
+from apbridge.wads.game.levels import REPORTED_FLAGS, Cluster, Level
 
 _COLOUR = re.compile(r"\x1c(?:\[[^\]]*\]?|.?)", re.DOTALL)
 
 
 def map_records(
-    name: str, checksum: str, rank: int, census: Census, secrets: Iterable[int], definitions: Definitions
+    name: str, checksum: str, rank: int, census: Census, secrets: Iterable[int], catalogue: Catalogue
 ) -> Iterator[Record]:
     """None at all for a map with nothing to randomize."""
     if not census.locations:
         return
+    definitions = catalogue.definitions
     campaign = definitions.campaign
     level = campaign.level(name)
     hub = campaign.hub_of(level)
-    hub_name = definitions.rules.cluster_names.get(hub, f"HUB:{hub:02}") if hub else ""
+    hub_name = catalogue.rules.cluster_names.get(hub, f"HUB:{hub:02}") if hub else ""
     fields: dict[str, Any] = {"map": name, "levelname": _plain(_level_name(level, definitions))}
     if cluster_name := hub_name or campaign.clusters.get(level.cluster, Cluster()).name:
         fields["clustername"] = _plain(cluster_name)
@@ -37,11 +39,11 @@ def map_records(
         "monster_count": sum(monsters.values()),
         "info": _info(level, hub),
     }
-    if definitions.format is Format.NEXT:
+    if catalogue.format is Format.NEXT:
         present = table_order(actor.stand_in or actor.name for actor in census.present)
         fields["monsters"] = {each: monsters[each] for each in (*present, *monsters) if each in monsters}
         scopes = [("all", ""), ("map", name), *(("actor", each) for each in present)]
-        prereqs = definitions.rules.prereqs
+        prereqs = catalogue.rules.prereqs
         fields["prereqs"] = table_order(
             each for scope in scopes for each in table_order(prereqs.get(scope, ()))
         )

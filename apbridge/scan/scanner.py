@@ -4,26 +4,23 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from apbridge.logic.files import Record
-from apbridge.scan.binary import read_binary
 from apbridge.scan.census import Census, take_census
-from apbridge.scan.definitions import read_definitions
-from apbridge.scan.games import GAMES
-from apbridge.scan.layout import Layout
-from apbridge.scan.levels import Skill
-from apbridge.scan.library import Library
-from apbridge.scan.nodes import read_tree
-from apbridge.scan.rays import Grid
+from apbridge.scan.gzaprc import gather_rules
+from apbridge.scan.items import Catalogue
+from apbridge.scan.itinerary import USUAL_STARTS, Route, make_plan, note_unreached
 from apbridge.scan.records import map_records
-from apbridge.scan.remarks import Remarks, some_of
-from apbridge.scan.repairs import repair
 from apbridge.scan.request import Request, ScanError
-from apbridge.scan.route import USUAL_STARTS, Route, make_plan, note_unreached
-from apbridge.scan.scripts import has_acs
-from apbridge.scan.slopes import make_slopes
-from apbridge.scan.udmf import read_udmf
 from apbridge.wads.checksums import checksum
-from apbridge.wads.lumps import WadError
-from apbridge.wads.maps import MapLumps
+from apbridge.wads.game.definitions import read_definitions
+from apbridge.wads.game.games import GAMES
+from apbridge.wads.game.levels import Skill
+from apbridge.wads.game.library import Library
+from apbridge.wads.game.scripts import has_acs
+from apbridge.wads.map_lumps import MapLumps
+from apbridge.wads.maps.layout import Layout
+from apbridge.wads.maps.rays import Grid
+from apbridge.wads.maps.reading import read_layout, set_up
+from apbridge.wads.remarks import Remarks, some_of
 
 _PLAYER_START = 1
 
@@ -45,8 +42,11 @@ def scan(request: Request, library: Library, remarks: Remarks, progress: Progres
 class _Scanner:
     def __init__(self, request: Request, library: Library, remarks: Remarks, progress: Progress) -> None:
         self._library, self._remarks, self._progress = library, remarks, progress
-        self._definitions = read_definitions(library, request.format, remarks)
-        self._plan = make_plan(request, library, self._definitions.rules)
+        self._definitions = read_definitions(library, remarks)
+        self._catalogue = Catalogue(
+            self._definitions, gather_rules(request, library, remarks), request.format
+        )
+        self._plan = make_plan(request, library, self._catalogue.rules)
         # With no IWAD at hand, its maps still stand between the PWAD's.
         stock = set() if library.iwad else {level.name for level in library.game.levels()}
         self._route = Route(self._plan, self._definitions.campaign, lambda n: n in library.maps or n in stock)
@@ -95,7 +95,7 @@ class _Scanner:
             if name not in self._plan.skip:
                 self._progress(name, len(self._scanned), self._total)
             lumps = self._library.maps[name].open()
-            layout = (read_udmf if "TEXTMAP" in lumps.lumps else read_binary)(lumps, self._definitions.family)
+            layout = read_layout(lumps, self._definitions.family)
             self._route.leave(name, layout.specials)
             if name not in self._plan.skip:
                 self._scan_map(lumps, layout)
@@ -103,7 +103,6 @@ class _Scanner:
 
     def _scan_map(self, lumps: MapLumps, layout: Layout) -> None:
         name, digest = lumps.name, checksum(lumps)
-        repair(layout, digest)
         census = self._census(lumps, layout)
         self._warn_of_things(lumps, layout)
         if has_acs(lumps.read("BEHAVIOR")):
@@ -111,15 +110,12 @@ class _Scanner:
         if b"[scripts]" in lumps.marker.read().lower():
             self._remarks.warn(lumps.place(), "FraggleScript could change the items, and was not run")
         self._records += map_records(
-            name, digest, self._route.ranks[name], census, layout.secrets, self._definitions
+            name, digest, self._route.ranks[name], census, layout.secrets, self._catalogue
         )
 
     def _census(self, lumps: MapLumps, layout: Layout) -> Census:
-        finder = read_tree(lumps, layout) or Grid(layout)
-        if not layout.sector_tags:
-            raise WadError(lumps.place(), "has no sectors")
-        make_slopes(layout, lambda x, y: finder.sector_at(x, y, spawning=False))
-        census = take_census(layout, finder, self._definitions, self._skills())
+        finder = set_up(layout, lumps)
+        census = take_census(layout, finder, self._catalogue, self._skills())
         if isinstance(finder, Grid) and finder.doubtful:
             points = some_of(f"({x:g}, {y:g})" for x, y in sorted(finder.doubtful))
             problem = (

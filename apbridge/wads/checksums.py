@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from apbridge.wads.loading import opened
-from apbridge.wads.maps import MapLumps, find_maps
+from apbridge.wads.map_lumps import MapLumps, find_maps
 
 
 def map_checksums(path: Path) -> dict[str, str]:

@@ -8,7 +8,7 @@ class WadError(ValueError):
     """A file that cannot be used. The message names the file and, where there is one, the lump."""
 
     def __init__(self, place: str, problem: str) -> None:
-        super().__init__(f"{place}: {problem}")
+        super().__init__(f"{place}: {problem}" if place else problem)
         self.place = place
         self.problem = problem
 

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from apbridge.wads.loading import opened
-from apbridge.wads.maps import find_maps
+from apbridge.wads.map_lumps import find_maps
 from tests.harness import apbridge
 from tests.scan.maps import IMP, STIMPACK, Map, Room, Thing
 from tests.wads.build import wad

@@ -1,6 +1,7 @@
 """PWADs for Doom II or Freedoom 2. The tests here say what each must give; tests/real asks the engine."""
 
-from apbridge.scan.tables import table
+from apbridge.wads.game import actors
+from apbridge.wads.tables import table
 from tests.scan.maps import (
     BLUE_CARD,
     CLIP,
@@ -168,7 +169,11 @@ LANGUAGE = '[enu default]\nMY_TITLE = "The " "\\cgCastle\\c-";\n[de]\nMY_TITLE =
 _KEYS = Map([Thing(BLUE_CARD), Thing(SHOTGUN, 300)], specials={0: (74, 40)})
 _SECRET_EXIT = Map(specials={0: (51,)})
 _EVERY_THING = Map(
-    spread(int(row["number"]) for row in table("doom") if row["number"] and int(row["number"]) > 0)
+    spread(
+        int(row["number"])
+        for row in table(actors.__file__, "doom")
+        if row["number"] and int(row["number"]) > 0
+    )
 )
 
 CASES = {

@@ -2,10 +2,10 @@ from dataclasses import dataclass
 
 import pytest
 
-from apbridge.scan.library import open_library
-from apbridge.scan.remarks import Remarks
 from apbridge.scan.request import Request
 from apbridge.scan.scanner import scan
+from apbridge.wads.game.library import open_library
+from apbridge.wads.remarks import Remarks
 from tests.wads.build import wad
 
 
@@ -48,7 +48,7 @@ def scanned(tmp_path_factory):
         choices.setdefault("game", None if iwad else "doom2")
         request = Request(files, iwad and saved("game.wad", iwad), mod and saved("mod.pk3", mod), **choices)
         remarks = Remarks()
-        with open_library(request) as library:
+        with open_library(request.files, request.iwad, request.game) as library:
             records = scan(request, library, remarks, lambda *_: None)
         return Scanned(records, remarks.warnings, remarks.notes)
 

@@ -2,9 +2,9 @@ import struct
 
 import pytest
 
-from apbridge.scan import repairs
 from apbridge.scan.request import ScanError
 from apbridge.wads.lumps import WadError
+from apbridge.wads.maps import repairs
 from tests.scan.cases import CASES, DEHACKED, GZAPRC, PATCHED, ZMAPINFO
 from tests.scan.maps import SHOTGUN, STIMPACK, Map, Room, Thing, maps, spread
 from tests.wads.build import wad, zipped
@@ -238,7 +238,7 @@ def test_a_known_fault_in_a_game_s_own_map_is_mended(scanned, monkeypatch):
         ("skills", "4", "1"),
     ]
     rows = [{"checksum": checksum, "change": change, "to": to, "of": of} for change, to, of in changes]
-    monkeypatch.setattr(repairs, "table", lambda name: rows)
+    monkeypatch.setattr(repairs, "table", lambda *_: rows)
     assert scanned(lumps).items("secret", "filter", "pos") == [
         (None, None, ["MAP01", 300, 128, -8]),
         (None, 4, ["MAP01", 5, 6, 0]),

@@ -90,7 +90,7 @@ def holds_up(scanned, data):
     except WadError as error:
         assert "some.wad" in str(error)
     except ScanError as error:
-        assert re.search("no maps|nothing to randomize|separate games", str(error))
+        assert re.search("nothing to randomize", str(error))
     else:
         assert list(files.parse(files.decode(files.format_records(records).encode()))) == records
 

@@ -4,9 +4,9 @@ import zlib
 import pytest
 
 from apbridge.logic.formats import Format
-from apbridge.scan import nodes
 from apbridge.scan.request import ScanError
 from apbridge.wads.lumps import WadError
+from apbridge.wads.maps import nodes
 from tests.scan import cases
 from tests.scan.maps import BLUE_CARD, IMP, SERGEANT, STIMPACK, Map, Room, Thing, spread
 

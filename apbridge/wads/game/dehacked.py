@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from apbridge.logic.formats import Format
-from apbridge.scan.actors import Actor, Actors
-from apbridge.scan.language import Strings
-from apbridge.scan.remarks import Remarks
-from apbridge.scan.tokens import unescape
+from apbridge.wads.game.actors import Actor, Actors
+from apbridge.wads.game.language import Strings
 from apbridge.wads.lumps import Lump, with_lf
+from apbridge.wads.remarks import Remarks
+from apbridge.wads.tokens import unescape
 
 _BITS = {"special": 1, "spawnceiling": 1 << 8, "corpse": 1 << 20, "countkill": 1 << 22}
 _BITS_OF_SECOND_WORD = re.compile(r"transluc\d\d|lograv|floatbob|floorclip|dontdraw|boss|noteleport")
@@ -33,8 +32,8 @@ _PLAYER, _LAST_STOCK_THING = 1, 251
 class Patcher:
     """Applies any number of patches. Their effect on things is complete after `finish`."""
 
-    def __init__(self, actors: Actors, strings: Strings, format: Format, remarks: Remarks) -> None:
-        self._actors, self._strings, self._format, self._remarks = actors, strings, format, remarks
+    def __init__(self, actors: Actors, strings: Strings, remarks: Remarks) -> None:
+        self._actors, self._strings, self._remarks = actors, strings, remarks
         self._sprites = dict(enumerate(_SPRITES.split(), _FIRST_SPRITE))
         numbers = {name: number for number, name in self._sprites.items()}
         pickups = [actor for actor in actors.by_patch.values() if actor.pickup and actor.sprite in numbers]
@@ -54,7 +53,6 @@ class Patcher:
             self._keys_by_text.setdefault(text.lower(), []).append(key)
         self._touched: dict[Actor, None] = {}
         self._numbers: dict[Actor, int] = {}
-        self._misc = {"soulsphere health": 100, "green armor class": 1, "blue armor class": 2}
 
     def apply(self, lump: Lump, *, with_strings: bool = True) -> None:
         """Like the engine, it skips what it does not understand."""
@@ -84,8 +82,7 @@ class Patcher:
                     for key, _ in patch.fields():
                         self._touch(_number(key.removeprefix("frame").strip()))
                 case "misc":
-                    self._misc |= {key: _number(value) for key, value in patch.fields()}
-                    self._resize()
+                    self._actors.amounts |= {key: _number(value) for key, value in patch.fields()}
                 case "text":
                     old, new = patch.characters(first), patch.characters(second)
                     for key in self._keys_by_text.pop(re.sub(" +", " ", old).lower(), []):
@@ -142,14 +139,6 @@ class Patcher:
         elif actor.hanging:
             actor.height = self._heights.get(index, actor.height)
 
-    def _resize(self) -> None:
-        by_name = self._actors.by_name
-        by_name["soulsphere"].category = f"{_size(self._misc['soulsphere health'])}-health"
-        for colour in ("green", "blue"):
-            grade = self._misc[f"{colour} armor class"]
-            absorbed = (0.33335 if grade == 1 else 0.5) if self._format is Format.NEXT else 1
-            by_name[f"{colour}armor"].category = f"{_size(100 * grade * absorbed)}-armor"
-
 
 class _Patch:
     def __init__(self, text: str) -> None:
@@ -202,7 +191,3 @@ def _decoded(text: str) -> str:
     with suppress(UnicodeError):
         return text.encode("latin-1").decode()
     return text
-
-
-def _size(amount: float) -> str:
-    return "big" if amount >= 100 else "medium" if amount >= 25 else "small"

@@ -1,4 +1,4 @@
-"""What a scan has to tell its user."""
+"""What the reading of some files has to tell its user."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from apbridge.scan.layout import EXIT_SECRET, TELEPORT_NEW_MAP, Special
-from apbridge.scan.levels import Campaign
-from apbridge.scan.library import Library
-from apbridge.scan.remarks import Remarks, some_of
+from apbridge.scan.gzaprc import Rules
 from apbridge.scan.request import Request, ScanError
-from apbridge.scan.rules import Rules
+from apbridge.wads.game.levels import Campaign
+from apbridge.wads.game.library import Library
+from apbridge.wads.maps.layout import EXIT_SECRET, TELEPORT_NEW_MAP, Special
+from apbridge.wads.remarks import Remarks, some_of
 
 USUAL_STARTS = ("E1M1", "E2M1", "E3M1", "E4M1", "E5M1", "E6M1", "MAP01")
 

@@ -1,10 +1,9 @@
 """The classes of thing that the engine knows, and the numbers by which maps place them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
-from apbridge.logic.formats import Format
-from apbridge.scan.tables import table
+from apbridge.wads.tables import table
 
 # Starts, lights, cameras, sounds, slopes and other helpers that every game has. None is an item or a monster.
 _HELPERS = (
@@ -28,9 +27,8 @@ class Actor:
     sprite: str = ""
     """The engine leaves the thing out if the files lack this sprite."""
     state: int = 0
-    category: str = ""
     tag: str = ""
-    """Its name for players, or `$` and the key of that name."""
+    """The name for players that DEHACKED gives it, or `$` and the key of that name."""
     stand_in: str = ""
     """The class that the engine spawns in place of a pickup that DEHACKED has touched."""
     gives: "Actor | None" = None
@@ -46,6 +44,8 @@ class Actors:
     by_patch: dict[int, Actor]
     scripted: dict[int, str]
     """The class names of the numbers that belong to DECORATE or ZScript."""
+    amounts: dict[str, int] = field(default_factory=dict)
+    """What DEHACKED's Misc section sets, such as `soulsphere health`."""
 
     def number(self, number: int, name: str) -> None:
         self.by_number.pop(number, None)
@@ -56,11 +56,11 @@ class Actors:
             self.scripted[number] = name
 
 
-def stock_actors(things: tuple[str, ...], format: Format) -> Actors:
+def stock_actors(things: tuple[str, ...]) -> Actors:
     """Every game's classes, numbered by the tables named in `things`."""
     actors = Actors({}, dict.fromkeys(chain(*(range(low, high + 1) for low, high in _HELPERS))), {}, {})
     for game in ("doom", "heretic", "chex"):
-        for row in table(game):
+        for row in table(__file__, game):
             traits = row["traits"].split()
             actor = actors.by_name[row["class"].lower()] = Actor(
                 row["class"],
@@ -75,12 +75,4 @@ def stock_actors(things: tuple[str, ...], format: Format) -> Actors:
                 actors.by_patch[int(row["patch"])] = actor
             if row["number"] and (game in things or int(row["number"]) in _IN_EVERY_GAME):
                 actors.by_number[int(row["number"])] = actor
-    for row in table("items"):
-        actor = actors.by_name[row["class"].lower()]
-        category = column(row, "category", format).rstrip("!")
-        actor.category, actor.tag = "" if category == "none" else category, row["tag"].rstrip("!")
     return actors
-
-
-def column(row: dict[str, str], name: str, format: Format) -> str:
-    return (format is Format.NEXT and row[f"next {name}"]) or row[name]

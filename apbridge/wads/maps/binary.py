@@ -3,7 +3,8 @@
 import struct
 from collections.abc import Sequence
 
-from apbridge.scan.layout import (
+from apbridge.wads.map_lumps import MapLumps
+from apbridge.wads.maps.layout import (
     NO_SIDE,
     PLANE_ALIGN,
     SET_LINE_ID,
@@ -15,7 +16,6 @@ from apbridge.scan.layout import (
     doom_specials,
     is_secret,
 )
-from apbridge.wads.maps import MapLumps
 
 _SKILLS = (0, 3, 4, 7, 24, 27, 28, 31)
 

@@ -1,12 +1,12 @@
 """The engine's mending of known faults in the games' own maps, such as a missing key."""
 
-from apbridge.scan.layout import FLOOR, Layout
-from apbridge.scan.tables import table
+from apbridge.wads.maps.layout import FLOOR, Layout
+from apbridge.wads.tables import table
 
 
 def repair(layout: Layout, checksum: str) -> None:
     things = layout.things
-    for row in (row for row in table("repairs") if row["checksum"] == checksum):
+    for row in (row for row in table(__file__, "repairs") if row["checksum"] == checksum):
         for index in map(int, row["of"].split()):
             match row["change"], [int(word) for word in row["to"].split()]:
                 case "secret", []:

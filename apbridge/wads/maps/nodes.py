@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from apbridge.scan.binary import shorts, whole
-from apbridge.scan.layout import Layout
 from apbridge.wads.lumps import WadError
-from apbridge.wads.maps import MapLumps
+from apbridge.wads.map_lumps import MapLumps
+from apbridge.wads.maps.binary import shorts, whole
+from apbridge.wads.maps.layout import Layout
 
 UNPACK_LIMIT = 256 * 1024 * 1024
 

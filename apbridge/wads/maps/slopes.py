@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from apbridge.scan.layout import CEILING, FLOOR, PLANE_ALIGN, PLANE_COPY, Layout, Plane, Thing
+from apbridge.wads.maps.layout import CEILING, FLOOR, PLANE_ALIGN, PLANE_COPY, Layout, Plane, Thing
 
 # Each of these thing numbers is for a floor, and the next for a ceiling.
 _VERTEX, _TO_POINT, _BY_ANGLE, _COPY = 1504, 9500, 9502, 9510

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from apbridge.scan.layout import Layout
+from apbridge.wads.maps.layout import Layout
 
 # The engine puts a thing that is on a level or upright line to the south or west of it.
 _NUDGE = 2.0**-18

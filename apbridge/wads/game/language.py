@@ -3,10 +3,10 @@
 import csv
 import io
 
-from apbridge.scan.games import Game
-from apbridge.scan.tables import table
-from apbridge.scan.tokens import Tokens, unescape
+from apbridge.wads.game.games import Game
 from apbridge.wads.lumps import Lump, WadError
+from apbridge.wads.tables import table
+from apbridge.wads.tokens import Tokens, unescape
 
 _BY_PRIORITY = ("*", "enu", "en", "default")
 
@@ -17,7 +17,7 @@ class Strings:
         self._languages: dict[str, dict[str, str]] = {language: {} for language in _BY_PRIORITY}
         self.defaults = self._languages["default"]
         for column in game.names:
-            self.defaults |= {row["key"]: row[column] for row in table("names") if row[column]}
+            self.defaults |= {row["key"]: row[column] for row in table(__file__, "names") if row[column]}
         self.patched: dict[str, str] = {}
         """DEHACKED's, which outrank all others."""
 

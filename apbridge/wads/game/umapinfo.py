@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from apbridge.scan.levels import BOSS_ACTIONS, BOSS_FLAGS, Campaign, Level
-from apbridge.scan.tokens import Tokens, integer, unescape
+from apbridge.wads.game.levels import BOSS_ACTIONS, BOSS_FLAGS, Campaign, Level
 from apbridge.wads.lumps import Lump
+from apbridge.wads.tokens import Tokens, integer, unescape
 
 _EXIT_SPECIALS = (11, 51, 52, 124)
 

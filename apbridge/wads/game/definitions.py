@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 
-from apbridge.logic.formats import Format
-from apbridge.scan.actors import Actors, stock_actors
-from apbridge.scan.dehacked import Patcher
-from apbridge.scan.language import Strings
-from apbridge.scan.levels import Campaign
-from apbridge.scan.library import Library
-from apbridge.scan.mapinfo import read_mapinfo
-from apbridge.scan.remarks import Remarks
-from apbridge.scan.rules import Rules, gather_rules
-from apbridge.scan.scripts import review_classes
-from apbridge.scan.umapinfo import read_umapinfo
+from apbridge.wads.game.actors import Actors, stock_actors
+from apbridge.wads.game.dehacked import Patcher
+from apbridge.wads.game.language import Strings
+from apbridge.wads.game.levels import Campaign
+from apbridge.wads.game.library import Library
+from apbridge.wads.game.mapinfo import read_mapinfo
+from apbridge.wads.game.scripts import review_classes
+from apbridge.wads.game.umapinfo import read_umapinfo
 from apbridge.wads.loading import PATCHES
 from apbridge.wads.lumps import Lump, WadError, named
+from apbridge.wads.remarks import Remarks
 
 _BOOM_FLAGS = frozenset({"compat_soundtarget", "compat_boomscroll", "compat_nombf21"})
 _FLAGS_OF_COMPLVL = {
@@ -41,15 +39,13 @@ _ENGINE_SPRITES = frozenset({"DOGS", "PIST"})
 @dataclass(frozen=True, slots=True)
 class Definitions:
     family: str
-    format: Format
     campaign: Campaign
     actors: Actors
     strings: Strings
-    rules: Rules
     missing_sprites: set[str]
 
 
-def read_definitions(library: Library, format: Format, remarks: Remarks) -> Definitions:
+def read_definitions(library: Library, remarks: Remarks) -> Definitions:
     """Raises WadError."""
     strings = Strings(library.game)
     for lump in named(library.containers, "LANGUAGE"):
@@ -58,14 +54,14 @@ def read_definitions(library: Library, format: Format, remarks: Remarks) -> Defi
         except WadError as error:
             remarks.warn(error.place, f"{error.problem}. The names in this lump were not used")
     campaign = _read_campaign(library)
-    actors = stock_actors(library.game.things, format)
+    actors = stock_actors(library.game.things)
     for number, name in campaign.thing_numbers.items():
         actors.number(number, name)
     for lump in named(library.containers, "DECORATE", "ZSCRIPT"):
         review_classes(lump, actors, library.find, remarks)
     for lump in named(library.containers, "LOADACS"):
         remarks.warn(lump.place, "ACS that runs in every map could change the items, and was not run")
-    patcher = Patcher(actors, strings, format, remarks)
+    patcher = Patcher(actors, strings, remarks)
     has_own_names = "freedoom" in library.game.filter and any(named(library.iwad, "LANGUAGE"))
     for lump in named(library.iwad, "DEHACKED"):
         patcher.apply(lump, with_strings=not has_own_names)
@@ -76,10 +72,7 @@ def read_definitions(library: Library, format: Format, remarks: Remarks) -> Defi
     for lump in patches or _patches_beside(library, remarks):
         patcher.apply(lump)
     patcher.finish()
-    rules = gather_rules(library.mod, library.containers, format, library.checksum_of, remarks)
-    return Definitions(
-        library.game.family, format, campaign, actors, strings, rules, _missing(library, actors)
-    )
+    return Definitions(library.game.family, campaign, actors, strings, _missing(library, actors))
 
 
 def _read_campaign(library: Library) -> Campaign:

@@ -4,10 +4,10 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 
-from apbridge.scan.actors import Actors
-from apbridge.scan.remarks import Remarks, some_of
-from apbridge.scan.tokens import without_comments
+from apbridge.wads.game.actors import Actors
 from apbridge.wads.lumps import Lump
+from apbridge.wads.remarks import Remarks, some_of
+from apbridge.wads.tokens import without_comments
 
 _INCLUDE = re.compile(r'^[ \t]*#include[ \t]+"?([^"\r\n]+)', re.IGNORECASE | re.MULTILINE)
 _HEADER = re.compile(

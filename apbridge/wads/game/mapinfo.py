@@ -5,9 +5,9 @@ import struct
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from apbridge.scan.levels import BOSS_ACTIONS, NO_SKY, REPORTED_FLAGS, Campaign, Cluster, Level, Skill
-from apbridge.scan.tokens import Tokens, decimal, integer
+from apbridge.wads.game.levels import BOSS_ACTIONS, NO_SKY, REPORTED_FLAGS, Campaign, Cluster, Level, Skill
 from apbridge.wads.lumps import Lump
+from apbridge.wads.tokens import Tokens, decimal, integer
 
 _SECTIONS = (
     *("map", "defaultmap", "adddefaultmap", "gamedefaults", "clusterdef", "episode", "clearepisodes"),

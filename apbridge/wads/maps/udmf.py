@@ -3,7 +3,9 @@
 import re
 from collections import defaultdict
 
-from apbridge.scan.layout import (
+from apbridge.wads.lumps import WadError
+from apbridge.wads.map_lumps import MapLumps
+from apbridge.wads.maps.layout import (
     CEILING,
     FLOOR,
     NO_SIDE,
@@ -16,9 +18,7 @@ from apbridge.scan.layout import (
     doom_specials,
     is_secret,
 )
-from apbridge.scan.tokens import decimal, error_at, integer, without_comments
-from apbridge.wads.lumps import WadError
-from apbridge.wads.maps import MapLumps
+from apbridge.wads.tokens import decimal, error_at, integer, without_comments
 
 _VALUE = r'(?:"(?:[^"\\]|\\.)*+"|[^\s"{};=]++)'
 _FIELD = re.compile(rf"\s*+(\w++)\s*+=\s*+({_VALUE})\s*+;", re.DOTALL)

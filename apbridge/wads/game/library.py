@@ -1,27 +1,29 @@
-"""The files of a scan, open and in the engine's order, and the game that they are for."""
+"""An IWAD and its PWADs, open and in the engine's order, and the game that they are for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from pathlib import Path
 
-from apbridge.scan import games
-from apbridge.scan.request import Request, ScanError
 from apbridge.wads.checksums import checksum
+from apbridge.wads.game import games
 from apbridge.wads.loading import opened
-from apbridge.wads.lumps import Container, Lump
-from apbridge.wads.maps import find_maps
+from apbridge.wads.lumps import Container, Lump, WadError
+from apbridge.wads.map_lumps import find_maps
 
 
 class Library:
-    def __init__(self, request: Request, stack: ExitStack) -> None:
-        paths = [*filter(None, [request.iwad]), *(path for path in request.files if path != request.iwad)]
+    def __init__(
+        self, files: Sequence[Path], iwad_path: Path | None, game: str | None, stack: ExitStack
+    ) -> None:
+        paths = [*filter(None, [iwad_path]), *(path for path in files if path != iwad_path)]
         contents = {path: stack.enter_context(opened(path)) for path in paths}
-        self.iwad_path = request.iwad or next((path for path in paths if _is_game(contents[path])), None)
+        self.iwad_path = iwad_path or next((path for path in paths if _is_game(contents[path])), None)
         self.pwad_paths = [path for path in contents if path != self.iwad_path]
         iwad = contents[self.iwad_path] if self.iwad_path else []
         if len(others := [each.source for each in iwad if each.kind == "IWAD"]) > 1:
-            raise ScanError(f"{others[0]} and {others[1]} are separate games. Unpack them, and scan one")
-        self.identified = request.game or games.identify(_names(iwad))
+            raise WadError("", f"{others[0]} and {others[1]} are separate games. Unpack them, and scan one")
+        self.identified = game or games.identify(_names(iwad))
         """A key of GAMES, the title of a game that cannot be scanned, or None."""
         self.game = (
             games.GAMES.get(self.identified or "")
@@ -35,7 +37,6 @@ class Library:
         self.iwad = contents[self.iwad_path] if self.iwad_path else []
         self.pwads = [each for path in self.pwad_paths for each in contents[path]]
         self.containers = [*self.iwad, *self.pwads]
-        self.mod = stack.enter_context(opened(request.mod)) if request.mod else []
         self.maps = find_maps(self.containers)
         self.own_maps = list(find_maps(self.pwads) or self.maps)
         """The PWADs' maps, or the IWAD's if they have none."""
@@ -43,7 +44,7 @@ class Library:
             next((path for path in self.pwad_paths if find_maps(contents[path])), paths[0]).resolve().stem
         )
         if not self.maps:
-            raise ScanError(f"there are no maps in {', '.join(map(str, paths))}")
+            raise WadError("", f"there are no maps in {', '.join(map(str, paths))}")
 
     def checksum_of(self, name: str) -> str:
         return checksum(self.maps[name].open()) if name in self.maps else ""
@@ -60,10 +61,12 @@ class Library:
 
 
 @contextmanager
-def open_library(request: Request) -> Iterator[Library]:
-    """Raises WadError and ScanError."""
+def open_library(
+    files: Sequence[Path], iwad: Path | None = None, game: str | None = None
+) -> Iterator[Library]:
+    """An IWAD may also be among the `files`. `game` is a key of GAMES. Raises WadError."""
     with ExitStack() as stack:
-        yield Library(request, stack)
+        yield Library(files, iwad, game, stack)
 
 
 def _names(containers: list[Container]) -> set[str]:

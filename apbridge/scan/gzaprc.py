@@ -1,16 +1,19 @@
 """GZAPRC, the mod's own file of rules for its scanner."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 from apbridge.logic.formats import Format
-from apbridge.scan.actors import column
 from apbridge.scan.ordering import table_order
-from apbridge.scan.remarks import Remarks
-from apbridge.scan.tables import table
-from apbridge.scan.tokens import integer
-from apbridge.wads.lumps import Container, Lump, WadError
+from apbridge.scan.request import Request
+from apbridge.wads.game.library import Library
+from apbridge.wads.loading import opened
+from apbridge.wads.lumps import Lump, WadError
+from apbridge.wads.remarks import Remarks
+from apbridge.wads.tables import table
+from apbridge.wads.tokens import integer
 
 _LISTS = ("levels", "skip", "prune", "logic_flags")
 _SWITCHES = ("recurse", "clusters")
@@ -42,29 +45,31 @@ class Rules:
             self.prereqs.setdefault(scope, []).extend(table_order(prereqs))
 
 
-def gather_rules(
-    mod: Iterable[Container],
-    files: Iterable[Container],
-    format: Format,
-    checksum_of: Callable[[str], str],
-    remarks: Remarks,
-) -> Rules:
+def gather_rules(request: Request, library: Library, remarks: Remarks) -> Rules:
     """The usual rules, then those that the mod keeps for this very WAD, then the files' own."""
-    rules = _stock_rules(format)
-    for containers, has_general_rules in ((mod, False), (files, True)):
-        for lump in (lump for container in containers for lump in container.lumps if _is_rules(lump)):
-            try:
-                found = read_rules(lump)
-            except WadError as error:
-                remarks.warn(
-                    error.place,
-                    f"{error.problem}. The mod would ignore the whole lump, and so does this scan",
-                )
-                continue
-            matches = any(checksum_of(name.upper()) == checksum for name, checksum in found.required)
-            if matches or (has_general_rules and not found.required):
-                rules.add(found)
+    rules = _stock_rules(request.format)
+    with opened(request.mod) if request.mod else nullcontext([]) as mod:
+        for containers, has_general_rules in ((mod, False), (library.containers, True)):
+            for lump in (lump for container in containers for lump in container.lumps if _is_rules(lump)):
+                try:
+                    found = read_rules(lump)
+                except WadError as error:
+                    remarks.warn(
+                        error.place,
+                        f"{error.problem}. The mod would ignore the whole lump, and so does this scan",
+                    )
+                    continue
+                matches = any(library.checksum_of(name.upper()) == digest for name, digest in found.required)
+                if matches or (has_general_rules and not found.required):
+                    rules.add(found)
     return rules
+
+
+def stock_items(format: Format) -> Iterator[tuple[str, str, str]]:
+    """Each class in lower case, with its category and its tag. One that ends in ! comes from a rule."""
+    for row in table(__file__, "items"):
+        category, tag = ((format is Format.NEXT and row[f"next {n}"]) or row[n] for n in ("category", "tag"))
+        yield row["class"].lower(), category, tag
 
 
 def _is_rules(lump: Lump) -> bool:
@@ -73,10 +78,10 @@ def _is_rules(lump: Lump) -> bool:
 
 def _stock_rules(format: Format) -> Rules:
     rules = Rules(typenames={"macespawner": "Mace"})
-    for row in table("items"):
-        for name, ruled in (("category", rules.categories), ("tag", rules.tags)):
-            if (value := column(row, name, format)).endswith("!"):
-                ruled[row["class"].lower()] = "" if value == "none!" else value[:-1]
+    for name, category, tag in stock_items(format):
+        for value, ruled in ((category, rules.categories), (tag, rules.tags)):
+            if value.endswith("!"):
+                ruled[name] = "" if value == "none!" else value[:-1]
     for monster, weapon in (("ShotgunGuy", "Shotgun"), ("ChaingunGuy", "Chaingun")):
         rules.prereqs["actor", monster] = [f"weapon/{weapon}/auto"]
     return rules
