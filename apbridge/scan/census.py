@@ -32,7 +32,7 @@ class Location:
 class Census:
     locations: list[Location] = field(default_factory=list)
     present: Counter[Actor] = field(default_factory=Counter)
-    """On the last skill, in the order of spawning."""
+    """On the last skill."""
 
 
 def take_census(

@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 from apbridge.logic.formats import Format
-from apbridge.scan.ordering import table_order
 from apbridge.scan.request import Request
 from apbridge.wads.game.library import Library
 from apbridge.wads.loading import opened
@@ -42,7 +41,7 @@ class Rules:
         self.settings |= other.settings
         self.cluster_names |= other.cluster_names
         for scope, prereqs in other.prereqs.items():
-            self.prereqs.setdefault(scope, []).extend(table_order(prereqs))
+            self.prereqs.setdefault(scope, []).extend(prereqs)
 
 
 def gather_rules(request: Request, library: Library, remarks: Remarks) -> Rules:

@@ -9,7 +9,6 @@ from apbridge.logic.files import Record
 from apbridge.logic.formats import Format
 from apbridge.scan.census import Census, Location
 from apbridge.scan.items import Catalogue
-from apbridge.scan.ordering import table_order
 from apbridge.wads.game.definitions import Definitions
 from apbridge.wads.game.levels import REPORTED_FLAGS, Cluster, Level
 
@@ -40,12 +39,10 @@ def map_records(
         "info": _info(level, hub),
     }
     if catalogue.format is Format.NEXT:
-        present = table_order(actor.stand_in or actor.name for actor in census.present)
-        fields["monsters"] = {each: monsters[each] for each in (*present, *monsters) if each in monsters}
-        scopes = [("all", ""), ("map", name), *(("actor", each) for each in present)]
-        prereqs = catalogue.rules.prereqs
-        fields["prereqs"] = table_order(
-            each for scope in scopes for each in table_order(prereqs.get(scope, ()))
+        fields["monsters"] = dict(sorted(monsters.items()))
+        scopes = [("all", ""), ("map", name), *(("actor", a.stand_in or a.name) for a in census.present)]
+        fields["prereqs"] = sorted(
+            {each for scope in scopes for each in catalogue.rules.prereqs.get(scope, ())}
         )
     yield Record("MAP", fields)
     scope = {"scopename": hub_name or name, "cluster": hub, "maps": campaign.members(hub) if hub else [name]}

@@ -29,7 +29,7 @@ def scan(*arguments):
 def both_scans_agree(engine_path, mod_path, iwad_path):
     def compare(*arguments):
         arguments = (*arguments, "--iwad", iwad_path, "--mod", mod_path)
-        expected = scan(*arguments, "--engine", engine_path)
+        expected = cases.in_order(scan(*arguments, "--engine", engine_path))
         assert scan(*arguments, "--format", "next" if "monsters" in expected[1].fields else "0.8") == expected
 
     return compare

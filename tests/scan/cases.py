@@ -223,3 +223,10 @@ CASES = {
 
 def file_name(case):
     return f"{case}.pk3" if CASES[case].startswith(b"PK") else f"{case}.wad"
+
+
+def in_order(records):
+    """The unstable mod lists monsters and prerequisites in the order of a hash table. The scan sorts them."""
+    for fields in (record.fields for record in records if "monsters" in record.fields):
+        fields.update(monsters=dict(sorted(fields["monsters"].items())), prereqs=sorted(fields["prereqs"]))
+    return records

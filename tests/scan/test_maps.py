@@ -121,10 +121,14 @@ def test_a_key_is_followed_by_its_scope(scanned):
 
 
 def test_the_next_format_has_monsters_prerequisites_and_finer_categories(scanned):
-    result = scanned(Map(spread([2018, 2048, IMP, SERGEANT, IMP])).lumps(), format=Format.NEXT)
+    result = scanned(Map(spread([2018, 2048, SERGEANT, IMP, 65, IMP])).lumps(), format=Format.NEXT)
     assert result.items("category", "tag") == [("medium-armor", "GreenArmor"), ("medium-ammo", "Bullet Box")]
-    assert result.maps["MAP01"]["monsters"] == {"DoomImp": 2, "ShotgunGuy": 1}
-    assert result.maps["MAP01"]["prereqs"] == ["weapon/Shotgun/auto"]
+    assert [*result.maps["MAP01"]["monsters"].items()] == [
+        ("ChaingunGuy", 1),
+        ("DoomImp", 2),
+        ("ShotgunGuy", 1),
+    ]
+    assert result.maps["MAP01"]["prereqs"] == ["weapon/Chaingun/auto", "weapon/Shotgun/auto"]
 
 
 def test_a_map_with_no_items_is_left_out(scanned):

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from apbridge.logic import files
 from tests.harness import apbridge
+from tests.scan.cases import in_order
 
 
 @pytest.mark.parametrize(
@@ -23,4 +25,6 @@ def test_the_file_is_the_engine_s_own_line_for_line(samples, recording, wads, fo
     if not all(path.is_file() for path in paths):
         pytest.skip(f"put {', '.join(path.name for path in paths)} beside APBRIDGE_TEST_IWAD")
     done = apbridge("scan", *paths, "--format", format, "-o", "-")
-    assert done.stdout.splitlines() == (samples / "scans" / f"{recording}.logic").read_text().splitlines()
+    path = samples / "scans" / f"{recording}.logic"
+    expected = files.format_records(in_order(files.read(path))) if format == "next" else path.read_text()
+    assert done.stdout.splitlines() == expected.splitlines()
