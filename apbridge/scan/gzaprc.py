@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from apbridge.logic.formats import Format
@@ -47,7 +47,8 @@ class Rules:
 def gather_rules(request: Request, library: Library, remarks: Remarks) -> Rules:
     """The usual rules, then those that the mod keeps for this very WAD, then the files' own."""
     rules = _stock_rules(request.format)
-    with opened(request.mod) if request.mod else nullcontext([]) as mod:
+    with ExitStack() as stack:
+        mod = stack.enter_context(opened(request.mod)) if request.mod else []
         for containers, has_general_rules in ((mod, False), (library.containers, True)):
             for lump in (lump for container in containers for lump in container.lumps if _is_rules(lump)):
                 try:
