@@ -240,6 +240,8 @@ class Snapshot:
     """What is wrong with the bridge's own files at present."""
     adapters: dict[str, str] = field(default_factory=dict)
     """The state of each adapter that is on."""
+    stop_warning: str = ""
+    """What stopping the bridge now would harm. Show it, and ask, before you call `Feed.stop`."""
 
 
 class CommandError(Exception):

@@ -1,3 +1,4 @@
+import sys
 from typing import Any
 
 import click
@@ -12,13 +13,20 @@ _PATIENCE = 15.0
 
 @click.command()
 @dir_flag
-def command(**flags: Any) -> None:
+@click.option("--yes", "-y", is_flag=True, help="Do not ask, even if that hangs up on a game.")
+def command(yes: bool, **flags: Any) -> None:
     """End the running bridge. What it owes is kept for the next."""
     import time
     from contextlib import suppress
 
     from websockets.exceptions import ConnectionClosed
 
+    with running_bridge(flags) as bridge:
+        warning = bridge.ask("status").get("stop_warning")
+    if warning:
+        echo(f"Warning: {warning}", err=True)
+        if not yes and _is_declined():
+            raise Failure("The bridge was not stopped.")
     with running_bridge(flags) as bridge, suppress(ConnectionClosed):
         bridge.ask("stop")
     folder, deadline = Folder(load_settings(flags).dir), time.monotonic() + _PATIENCE
@@ -27,3 +35,14 @@ def command(**flags: Any) -> None:
             raise Failure(f"The bridge was told to stop, but is still running. See {folder.journal}.")
         time.sleep(0.05)
     echo("The bridge has stopped.")
+
+
+def _is_declined() -> bool:
+    """A script has no terminal, and is not asked."""
+    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)):
+        return False
+    click.echo("Stop it anyway? [y/N] ", nl=False, err=True)
+    answer = sys.stdin.readline()
+    if not answer and sys.platform == "win32":
+        return False  # NUL passes for a terminal there.
+    return answer.strip().lower() not in ("y", "yes")

@@ -43,6 +43,7 @@ class Daemon:
         self._stopping = asyncio.Event()
         self._snapshot: feed.Snapshot | None = None
         self._adapters: dict[str, str] = {}
+        self._stop_warnings: dict[str, str] = {}
         self._names = NameCache(folder.names)
         self._chores: asyncio.Queue[effects.LoadNames | effects.SaveNames] = asyncio.Queue()
         self._tasks = asyncio.TaskGroup()
@@ -117,6 +118,11 @@ class Daemon:
         """The log, or the folder of logs, that this bridge follows."""
         return {"logs": str(self._place.path)}
 
+    def set_stop_warning(self, adapter: str, text: str) -> None:
+        """Set an adapter's part of `Snapshot.stop_warning`."""
+        self._stop_warnings[adapter] = text
+        self._changed()
+
     def _tick(self) -> None:
         self._keeper.tick()
         self.dispatch(events.Tick())
@@ -165,6 +171,7 @@ class Daemon:
                 tracking_problem=problem,
                 faults=tuple(self._faults),
                 adapters=dict(self._adapters),
+                stop_warning=" ".join(filter(None, self._stop_warnings.values())),
             )
         return self._snapshot
 

@@ -2,9 +2,7 @@
 
 import asyncio
 import logging
-import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +14,7 @@ from apbridge.archipelago.room import Room
 from apbridge.bridge import events
 from apbridge.bridge.saved import GameKey
 from apbridge.bridge.slot import Slot
+from apbridge.children import start_python
 
 if TYPE_CHECKING:
     from apbridge.logic.reach import Tracker
@@ -107,14 +106,7 @@ async def _load(places: Sequence[Path], basis: _Basis) -> "Tracker | str":
         (places, basis.game.wad, basis.slot_data, names.items, names.locations, basis.locations)
     )
     try:
-        loader = subprocess.Popen(
-            [sys.executable, "-P", "-m", "apbridge.daemon.logic_loader"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        loader = start_python("apbridge.daemon.logic_loader")
     except OSError as error:
         return f"Its loader could not be started: {error.strerror}."
     try:
