@@ -43,6 +43,19 @@ class Folder:
             return False
 
 
+def real_path(folder: Path) -> Path:
+    """Where other programs, such as the engine, find the folder.
+
+    The Microsoft Store's Python puts new folders under AppData in a place of its own, and only it sees
+    them by their names. The place shows once the folder exists, so one under AppData is created first.
+    """
+    app_data = filter(None, map(os.environ.get, ("LOCALAPPDATA", "APPDATA")))
+    if any(map(folder.is_relative_to, app_data)):
+        with suppress(OSError):  # the command that needs the folder says why it cannot be made
+            folder.mkdir(parents=True, exist_ok=True)
+    return Path(os.path.realpath(folder))
+
+
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Raises `Taken`. The system releases the lock however the process ends."""

@@ -9,6 +9,7 @@ from typing import Any
 import platformdirs
 
 from apbridge.archipelago.address import Address
+from apbridge.folder import real_path
 from apbridge.settings.values import DEFAULT_TOPICS, READERS, SettingsError
 
 __all__ = ["Settings", "SettingsError", "config_path", "load"]
@@ -67,4 +68,5 @@ def load(flags: Mapping[str, Any], adapters: Mapping[str, Mapping[str, object]] 
             take(name, flags[name], f"--{name.replace('_', '-')}", Path())
     for name, table in (adapters or {}).items():
         values["adapters"][name] = {**values["adapters"].get(name, {}), **table}
+    values["dir"] = real_path(values["dir"])
     return Settings(**values, sources=sources)
