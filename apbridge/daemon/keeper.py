@@ -30,6 +30,7 @@ class Keeper:
         self._tuning_due = True
         self._written: tuple[bytes, int | None] | None = None
         self._refusals = 0
+        self._lump_timer: asyncio.TimerHandle | None = None
 
     async def run(self) -> None:
         while True:
@@ -81,17 +82,27 @@ class Keeper:
     def _write_lump(self, contents: bytes, size: int | None) -> None:
         if (contents, size) == self._written:
             return
+        self._written = None  # an unfinished write may leave neither the old contents nor the new
         with self._faults.watching("lump", f"Cannot write {self._lump.path}"):
             try:
-                self._lump.write(contents, size)
+                wait = self._lump.write(contents, size)
             except PermissionError:
-                # Windows refuses for the moment in which the engine, or a virus scanner, has it open.
+                # Windows refuses for the moment in which a virus scanner has it open.
                 self._refusals += 1
                 if self._refusals > _QUICK_RETRIES:
                     raise
-                asyncio.get_running_loop().call_later(_QUICK_RETRY_DELAY, self.flush_soon)
+                wait = _QUICK_RETRY_DELAY
             else:
-                self._written, self._refusals = (contents, size), 0
+                self._refusals = 0
+            if wait:
+                self._flush_after(wait)
+            else:
+                self._written = contents, size
+
+    def _flush_after(self, seconds: float) -> None:
+        if self._lump_timer:
+            self._lump_timer.cancel()
+        self._lump_timer = asyncio.get_running_loop().call_later(seconds, self.flush_soon)
 
     def _write_tuning(self) -> None:
         lines: defaultdict[str, list[str]] = defaultdict(list)

@@ -21,13 +21,18 @@ class Engine:
                 log.write(lines.encode())
 
     def poll(self) -> None:
-        self.write(self.game.poll(self._read_lump()))
+        self.write(self.game.poll(_as_the_mod_splits(self._read_lump())))
 
     def _read_lump(self) -> bytes:
         if (found := [path.name for path in self._ipc.iterdir()]) != ["GZAPIPC"]:
             raise GameBroken(f"the lump's folder holds {found}")
-        while True:
-            try:
-                return (self._ipc / "GZAPIPC").read_bytes()
-            except PermissionError:  # Windows, at the moment of a rename
-                time.sleep(0.001)
+        try:
+            return (self._ipc / "GZAPIPC").read_bytes()
+        except OSError as error:
+            raise GameBroken(f"the engine crashes when it cannot open the lump: {error}") from error
+
+
+def _as_the_mod_splits(lump: bytes) -> bytes:
+    """The engine's search for a message's end stops at a NUL, and the mod drops what has no end."""
+    end = lump.partition(b"\0")[0].rfind(b"\x17") + 1
+    return lump[:end].ljust(len(lump), b"\0")

@@ -1,4 +1,4 @@
-"""The lump and the log, as files."""
+"""The log, as a file."""
 
 import os
 from contextlib import closing
@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ipc.logs import LogPlace
-from ipc.lump import DEFAULT_SIZE, Lump
 from ipc.tail import MAX_LINE_BYTES, Lines, Overlong, Restarted, Tail
 
 
@@ -29,27 +28,6 @@ def append(path, data):
 def tail(tmp_path):
     with closing(Tail(tmp_path / "gzdoom.log")) as tail:
         yield tail
-
-
-def test_lump_is_preallocated_and_replaced_whole_with_nothing_beside_it(tmp_path):
-    lump = Lump(tmp_path / "ipc", tmp_path / "state")
-    lump.open()
-    assert lump.path.read_bytes() == bytes(DEFAULT_SIZE)
-    os.link(lump.path, tmp_path / "being read")
-    lump.write(b"new")
-    assert (tmp_path / "being read").read_bytes() == bytes(DEFAULT_SIZE)
-    assert lump.path.read_bytes() == b"new".ljust(DEFAULT_SIZE, b"\0")
-    assert os.listdir(tmp_path / "ipc") == ["GZAPIPC"]
-
-
-def test_existing_lump_keeps_its_size_and_is_never_overfilled(tmp_path):
-    (tmp_path / "GZAPIPC").write_bytes(b"." * 300)
-    lump = Lump(tmp_path, tmp_path / "state")
-    assert lump.open() == b"." * 300
-    lump.write(b"x")
-    with pytest.raises(ValueError, match="do not fit"):
-        lump.write(b"x" * 301)
-    assert lump.path.read_bytes() == b"x" + bytes(299)
 
 
 def test_missing_log_is_awaited_and_a_half_line_is_held_back(tail):
