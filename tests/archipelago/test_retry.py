@@ -19,7 +19,15 @@ def delays(count, **circumstances):
 def test_in_play_a_room_is_tried_eagerly_for_a_minute_and_then_twice_a_minute(chance):
     waits = delays(500, refused=False, in_play=True, chance=chance)
     assert all(wait < 5 for wait, end in zip(waits, accumulate(waits), strict=True) if end < 60)
-    assert 15 < waits[-1] == max(waits) < 30
+    assert min(waits) > 0.25 and 15 < waits[-1] == max(waits) < 30
+    assert all(20 < wait < 30 for wait in delays(500, refused=True, in_play=True, chance=chance))
+
+
+@pytest.mark.parametrize("refused", [False, True])
+@pytest.mark.parametrize("in_play", [False, True])
+def test_delays_have_jitter(refused, in_play):
+    least, most = (delays(100, refused=refused, in_play=in_play, chance=chance) for chance in (0, 1))
+    assert least[0] < most[0] and least[-1] < most[-1]
 
 
 @pytest.mark.parametrize("chance", [0, 1])

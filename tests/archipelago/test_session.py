@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from apbridge.archipelago import packets, requests, retry, session
+from apbridge.archipelago import packets, requests, session
 from apbridge.archipelago.cache import NameCache
 from apbridge.archipelago.text import render
 from tests import strategies
@@ -91,13 +91,6 @@ def test_many_checks_go_in_messages_that_the_room_accepts():
     batches = list(requests.checks(locations))
     assert [each for batch in batches for each in batch["locations"]] == list(locations)
     assert max(len(requests.encode(batch)) for batch in batches) < 2**20
-
-
-@given(st.integers(1, 10**6), st.floats(0, 10**7), st.floats(0, 1))
-def test_retries_are_prompt_at_first_and_never_far_apart(failures, outage, chance):
-    assert 0.25 < retry.delay_after_failure(failures, outage, chance) < (5 if outage < 60 else 30)
-    assert 20 < retry.delay_after_refusal(chance) < 30
-    assert retry.delay_after_failure(failures, outage, 0) < retry.delay_after_failure(failures, outage, 1)
 
 
 def test_names_are_cached_by_game_and_checksum_inside_their_folder(tmp_path):
