@@ -1,16 +1,17 @@
 """Opening a websocket to an address: TLS first, and never plain after a certificate was shown."""
 
-import socket
 import ssl
 from functools import cache
-from ipaddress import ip_address
+from typing import Any
 
 import truststore
 from websockets.asyncio.client import ClientConnection, connect
-from websockets.exceptions import WebSocketException
+from websockets.exceptions import InvalidProxyStatus, WebSocketException
 
 from apbridge import __version__
 from apbridge.archipelago.address import Address
+from apbridge.archipelago.failures import NOT_TLS, Unreachable, explain
+from apbridge.archipelago.proxy import proxy_for, through
 
 MAX_FRAME_BYTES = 128 * 2**20
 USER_AGENT = f"apbridge/{__version__}"
@@ -18,11 +19,7 @@ USER_AGENT = f"apbridge/{__version__}"
 _OPEN_TIMEOUT = 10.0
 _PING_INTERVAL = 20.0
 _PING_TIMEOUT = 30.0  # a large release keeps the room busy
-_NOT_TLS = "it does not answer in TLS. If it is a plain room, write its address with ws://"
-
-
-class Unreachable(Exception):
-    """The message says why, in words for the player."""
+_FAILURES = (OSError, WebSocketException, EOFError, ValueError, ImportError)
 
 
 class Dialler:
@@ -31,69 +28,68 @@ class Dialler:
 
     async def open(self, address: Address) -> ClientConnection:
         endpoint = address.host, address.port
+        attempt = _Attempt(address, secure=address.secure is not False)
         try:
-            if address.secure is False:
-                return await _open(address, secure=False)
-            try:
-                connection = await _open(address, secure=True)
-            except ssl.SSLCertVerificationError:
+            connection = await attempt.open()
+        except Unreachable as failure:
+            if isinstance(failure.__cause__, ssl.SSLCertVerificationError):
                 self._speaks_tls.add(endpoint)
                 raise
-            except (ssl.SSLError, ConnectionResetError, ConnectionAbortedError) as error:
-                # This is how a plain port answers a TLS greeting.
-                if address.secure or endpoint in self._speaks_tls:
-                    raise Unreachable(_NOT_TLS) from error
-                return await _open(address, secure=False)
+            # This is how a plain port answers a TLS greeting.
+            is_plain = isinstance(
+                failure.__cause__, ssl.SSLError | ConnectionResetError | ConnectionAbortedError
+            )
+            if not (attempt.secure and is_plain):
+                raise
+            if address.secure or endpoint in self._speaks_tls:
+                raise Unreachable(through(attempt.proxy, NOT_TLS)) from failure
+            return await _Attempt(address, secure=False).open()
+        if attempt.secure:
             self._speaks_tls.add(endpoint)
-            return connection
-        except (OSError, WebSocketException, EOFError, ValueError, ImportError) as error:
-            raise Unreachable(explain(error)) from error
+        return connection
+
+
+class _Attempt:
+    def __init__(self, address: Address, *, secure: bool) -> None:
+        self.secure = secure
+        # SOCKS comes last, since it needs another package.
+        kinds = ("wss", "https", "socks") if secure else ("ws", "https", "http", "socks")
+        self.proxy = proxy_for(address.host, address.port, kinds)
+        self._address = address
+        self._is_past_proxy = False
+
+    async def open(self) -> ClientConnection:
+        """Raises `Unreachable`, with the error as its cause unless that was the proxy's."""
+        options: dict[str, Any] = {"proxy": self.proxy and self.proxy.url}
+        if self.proxy and self.proxy.url.startswith("https:"):
+            options["proxy_ssl"] = tls_context()
+        try:
+            return await connect(
+                self._address.uri(secure=self.secure),
+                ssl=tls_context() if self.secure else None,
+                create_connection=self._create_connection,  # type: ignore[arg-type]
+                user_agent_header=USER_AGENT,
+                open_timeout=_OPEN_TIMEOUT,
+                ping_interval=_PING_INTERVAL,
+                ping_timeout=_PING_TIMEOUT,
+                close_timeout=1,
+                max_size=MAX_FRAME_BYTES,
+                max_queue=4,
+                **options,
+            )
+        except _FAILURES as error:
+            if self.proxy and not self._is_past_proxy:
+                status = error.response.status_code if isinstance(error, InvalidProxyStatus) else error
+                raise Unreachable(self.proxy.blame(status, self._address.host)) from None
+            raise Unreachable(through(self.proxy, explain(error))) from error
+
+    def _create_connection(self, *arguments: Any, **options: Any) -> ClientConnection:
+        """websockets calls this once a proxy has opened its tunnel."""
+        self._is_past_proxy = True
+        return ClientConnection(*arguments, **options)
 
 
 @cache
 def tls_context() -> ssl.SSLContext:
     """Trusts what the operating system trusts."""
     return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
-def explain(error: BaseException) -> str:
-    match error:
-        case ssl.SSLCertVerificationError():
-            reason = getattr(error, "verify_message", None) or error
-            return (
-                f"its TLS certificate is not trusted ({reason}), so nothing was sent. "
-                "Check the host name and this computer's clock, or ask the host to renew the certificate"
-            )
-        case ssl.SSLError():
-            return _NOT_TLS
-        case socket.gaierror():
-            return "its host name was not found. Check the spelling and the network"
-        case ConnectionRefusedError():
-            return "nothing is listening there. Check the port; a hosted room wakes when its page is opened"
-        case TimeoutError():
-            return "it did not answer in time"
-        case WebSocketException() | EOFError():
-            return "what answered is not a room, or it needs the other of ws:// and wss://"
-    return getattr(error, "strerror", None) or str(error) or "it closed the connection"
-
-
-async def _open(address: Address, *, secure: bool) -> ClientConnection:
-    return await connect(
-        address.uri(secure=secure),
-        ssl=tls_context() if secure else None,
-        proxy=None if is_loopback(address.host) else True,
-        user_agent_header=USER_AGENT,
-        open_timeout=_OPEN_TIMEOUT,
-        ping_interval=_PING_INTERVAL,
-        ping_timeout=_PING_TIMEOUT,
-        close_timeout=1,
-        max_size=MAX_FRAME_BYTES,
-        max_queue=4,
-    )

@@ -1,6 +1,8 @@
 """Rooms on a web host, which fall asleep and may wake up on another port."""
 
 import asyncio
+import re
+import ssl
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -8,16 +10,21 @@ from http.client import HTTPException
 from threading import Thread
 from time import monotonic
 from urllib.error import HTTPError, URLError
+from urllib.parse import urlsplit
 from urllib.request import HTTPSHandler, ProxyHandler, Request, build_opener
 
 import orjson
 
 from apbridge.archipelago.address import Address
-from apbridge.archipelago.dial import USER_AGENT, Unreachable, explain, is_loopback, tls_context
+from apbridge.archipelago.dial import USER_AGENT, tls_context
+from apbridge.archipelago.failures import NOT_TLS, Unreachable, explain
+from apbridge.archipelago.proxy import Proxy, proxy_for, through
 
 _TIMEOUT = 10.0
 _MAX_REPLY_BYTES = 4 * 2**20
 _WAKE_INTERVAL = 10.0
+_TUNNEL_REFUSED = re.compile(r"Tunnel connection failed: (\d+)")  # urllib gives the status in no other way
+_SITE_NOT_TLS = "it does not answer in TLS. If it is a plain site, write its link with http://"
 
 
 class HostedRoom:
@@ -42,7 +49,11 @@ class HostedRoom:
         return replace(self._address, port=port)
 
     async def _get(self, url: str) -> bytes:
-        proxies = ProxyHandler({} if is_loopback(self._address.host) else None)
+        host, site = self._address.host, urlsplit(url)
+        proxy = proxy_for(host, site.port, [site.scheme])
+        if proxy and proxy.is_socks:
+            raise Unreachable(proxy.blame(NotImplementedError(), host))
+        proxies = ProxyHandler(dict.fromkeys(("http", "https"), proxy.url) if proxy else {})
         opener = build_opener(proxies, HTTPSHandler(context=tls_context()))
 
         def fetch() -> bytes:
@@ -53,13 +64,28 @@ class HostedRoom:
             return await asyncio.wait_for(_in_background(fetch), 2 * _TIMEOUT)
         except HTTPError as error:
             error.close()
-            missing = "the site has no such room. Check the link"
-            raise Unreachable(missing if error.code == 404 else f"the site answered {error.code}") from error
+            raise Unreachable(_explain_status(error.code, proxy, host)) from error
         except (OSError, HTTPException, ValueError) as error:
             cause = (
                 error.reason if isinstance(error, URLError) and isinstance(error.reason, OSError) else error
             )
-            raise Unreachable(f"the site could not be asked: {explain(cause)}") from error
+            raise Unreachable(f"the site could not be asked: {_explain_error(cause, proxy, host)}") from error
+
+
+def _explain_status(status: int, proxy: Proxy | None, host: str) -> str:
+    if status == 404:
+        return "the site has no such room. Check the link"
+    if proxy and status == 407:
+        return proxy.blame(status, host)
+    return through(proxy, f"the site answered {status}")
+
+
+def _explain_error(error: BaseException, proxy: Proxy | None, host: str) -> str:
+    if proxy and not isinstance(error, ssl.SSLError):  # TLS begins once the proxy has done its part
+        refusal = _TUNNEL_REFUSED.match(str(error))
+        return proxy.blame(int(refusal[1]) if refusal else error, host)
+    reason = explain(error)
+    return through(proxy, _SITE_NOT_TLS if reason == NOT_TLS else reason)
 
 
 def _in_background(work: Callable[[], bytes]) -> asyncio.Future[bytes]:

@@ -14,7 +14,8 @@ from websockets.frames import CloseCode
 
 from apbridge.archipelago import requests, retry
 from apbridge.archipelago.address import Address
-from apbridge.archipelago.dial import MAX_FRAME_BYTES, Dialler, Unreachable
+from apbridge.archipelago.dial import MAX_FRAME_BYTES, Dialler
+from apbridge.archipelago.failures import Unreachable
 from apbridge.archipelago.packets import Packet, parse_frame
 
 if TYPE_CHECKING:
@@ -115,7 +116,7 @@ class Link:
     async def _locate(self, address: Address) -> Address:
         if address.port is not None:
             return address
-        from apbridge.archipelago.hosted import HostedRoom  # urllib is large, and rarely needed
+        from apbridge.archipelago.hosted import HostedRoom  # rarely needed
 
         return await self._hosted.setdefault(address, HostedRoom(address)).locate(wake=self.may_wake)
 

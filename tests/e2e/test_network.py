@@ -101,3 +101,15 @@ def test_link_to_no_room_is_explained(stage, site):
     stage.start_bridge("--server", site.link + "x")
     stage.start_game(server="")
     wait_for(lambda: "the site has no such room" in stage.bridge.output)
+
+
+def test_plain_site_is_explained_when_its_link_has_no_scheme(stage, site):
+    stage.start_bridge("--server", site.link.removeprefix("http://"))
+    stage.start_game(server="")
+    wait_for(lambda: "write its link with http://" in stage.bridge.output)
+
+
+def test_room_behind_a_web_server_is_asked_for_by_its_path(stage, site):
+    stage.start_bridge("--server", f"ws://127.0.0.1:{site.server_port}/games/one")
+    stage.start_game(server="")
+    wait_for(lambda: "/games/one" in site.asked)
