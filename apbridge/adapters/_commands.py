@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from apbridge.adapters._limits import RateLimit
-from apbridge.adapters._relay import TOO_FAST, Relay
+from apbridge.adapters._relay import NO_SLASH_COMMANDS, TOO_FAST, Relay, as_speech
 from apbridge.adapters._text import one_line
 from apbridge.feed import Feed, Hint, Player, Snapshot
 
@@ -43,10 +43,12 @@ class Commands:
         line = one_line(line).strip()
         if line in (UNKNOWN, TOO_FAST, _TOO_MANY) or line.startswith("That was not passed on"):
             return []  # Another bridge is answering this one.
-        word, _, rest = ("say", "", line) if line.startswith("!") else line.partition(" ")
+        is_said = line.startswith(("!", "/") if person.owner else "!")
+        word, _, rest = ("say", "", line) if is_said else line.partition(" ")
         word, rest = word.lower() or "help", rest.strip()
-        if word == "say" and rest and not (rest.startswith("!") and not person.owner):
-            return self._relay.as_slot(rest) if person.owner else self._relay.as_guest(person.name, rest)
+        speech = as_speech(rest, owner=person.owner)
+        if word == "say" and speech and (person.owner or not speech.startswith("!")):
+            return self._relay.as_slot(speech) if person.owner else self._relay.as_guest(person.name, speech)
         key = (person.name.casefold(), person.owner)
         if self._each.wait(key) or not (person.owner or self._all.allow()):
             return [_TOO_MANY] if self._complaints.allow(key) else []
@@ -54,6 +56,8 @@ class Commands:
         match word:
             case "help":
                 return _help(person, more_help)
+            case "say" if speech is None:
+                return [NO_SLASH_COMMANDS]
             case "say":
                 return [OWNERS_ONLY if rest else "Say what? For example: say hello"]
             case "status":

@@ -42,13 +42,21 @@ class Policy:
 
 
 class Context:
-    """Made by the bridge. It outlives restarts of the adapter, and so do its rate limits."""
+    """Made by the bridge. It lasts as long as the adapter's process, and so do its rate limits."""
 
-    def __init__(self, name: str, feed: Feed, folder: Path, policy: Policy) -> None:
+    def __init__(
+        self,
+        name: str,
+        feed: Feed,
+        folder: Path,
+        policy: Policy,
+        set_stop_warning: Callable[[str], None] = lambda text: None,
+    ) -> None:
         self.name = name
         self.feed = feed
         self._folder = folder
         self._policy = policy
+        self._set_stop_warning = set_stop_warning
         self._relay = Relay(name, feed)
         self._commands = Commands(feed, self._relay)
         self._warnings = RateLimit(1, 600.0)
@@ -76,7 +84,7 @@ class Context:
 
     def chat(self, person: Person, text: str) -> list[str]:
         """Relay public chat as `[network] name: text`. Returns lines for the speaker, if it did not go."""
-        return self._relay.overheard(person.name, text)
+        return self._relay.overheard(person.name, text, owner=person.owner)
 
     def command(
         self, person: Person, line: str, *, most: int = 12, more_help: Mapping[str, str] | None = None
@@ -193,7 +201,7 @@ class _Filtered:
 
     async def __anext__(self) -> Event:
         while True:
-            # A backlog comes without a pause, and must not keep the game waiting.
+            # A backlog comes without a pause, and must not keep the adapter's callers waiting.
             await asyncio.sleep(0)
             event = await anext(self._events)
             if not isinstance(event, Message) or self._wanted(event):

@@ -3,11 +3,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apbridge.adapters import Person
-from apbridge.adapters._relay import TOO_FAST, Relay
+from apbridge.adapters._relay import NO_SLASH_COMMANDS, TOO_FAST, Relay
 from apbridge.feed import Find, Item, Room
-from tests.adapters.fakes import FakeFeed, context_for, message
+from tests.adapters.fakes import FakeFeed, chat, context_for, message
 
 GUEST, OWNER = Person("Bob"), Person("Ann", owner=True)
+_TAGGISH = st.lists(st.sampled_from(["[bug] ", "[", "] ", ": ", " ", "x" * 30]) | st.text()).map("".join)
 
 
 @pytest.mark.parametrize(
@@ -128,3 +129,64 @@ def test_what_the_room_just_said_is_not_said_back_even_in_pieces():
     now = 121.0
     relay.overheard("Bob", text)
     assert feed.said == ["[net] bot: Shotgun", f"[net] Bob: {text}"]
+
+
+@pytest.mark.parametrize(
+    ("text", "crosses"),
+    [
+        ("[bug] map01: door is stuck", True),
+        ("[todo] ann: find the key: red", True),
+        ("look at [bug] map01: door", True),
+        ("[ggz] Bob: hi", False),
+        ("<Marine> [ggz] Bob: hi", False),
+        ("[ap] Quest: a hail", False),
+        ("[net] Bob: from an adapter like this one", False),
+        ("Marine: [irc] Bob: from an adapter that is not installed here", False),
+        ("Marine: [ggz] Bob: [bug] map01: door is stuck", False),
+    ],
+)
+def test_only_what_a_relay_has_tagged_is_kept_back(text, crosses):
+    feed = FakeFeed()
+    assert context_for(feed).chat(GUEST, text) == []
+    assert feed.said == [f"[net] Bob: {text}"] * crosses
+
+
+def test_a_tagged_line_of_the_room_does_not_come_back_without_its_sender():
+    feed = FakeFeed()
+    relay = Relay("net", feed)
+    relay.echoes.remember(chat("Marine", "[irc] Bob: hi"))
+    relay.overheard("bot", "[irc] Bob: hi")
+    assert feed.said == []
+
+
+@given(_TAGGISH, _TAGGISH, st.sampled_from(["{sender}: {said}", "{said}", "12:00 <{sender}> {said}"]))
+def test_no_line_goes_round_between_bridges_that_do_not_know_each_others_networks(text, name, form):
+    """Each announces what it relayed where the other hears it, in the form of some adapter."""
+    crossings = 0
+    for network in ("irc", "xmpp", "matrix", "irc"):
+        feed = FakeFeed()
+        Relay(network, feed).overheard(name, text)
+        if not feed.said:
+            break
+        crossings += 1
+        text = form.format(sender="Marine", said=feed.said[0])
+    assert crossings <= (1 if form.startswith("{sender}") else 2)
+
+
+@pytest.mark.parametrize("start", ["/connect", " /CONNECT", "\u200b/connect", "\0 /connect", "/conect", "/"])
+def test_an_owners_slash_command_is_refused_without_being_repeated(start):
+    feed, line = FakeFeed(), f"{start} archipelago://Marine:hunter2@host"
+    context = context_for(feed)
+    assert context.command(OWNER, f"say {line}") == context.chat(OWNER, line) == [NO_SLASH_COMMANDS]
+    assert "hunter2" not in str(context.command(OWNER, line))
+    assert feed.said == []
+
+
+def test_two_slashes_send_one_and_a_guests_slash_is_chat_but_for_connect():
+    feed = FakeFeed()
+    context = context_for(feed)
+    context.command(OWNER, "say //shrug")
+    context.chat(OWNER, "//shrug")
+    context.command(GUEST, "say /me waves")
+    assert context.command(GUEST, "say /connect Marine:hunter2@host") == [NO_SLASH_COMMANDS]
+    assert feed.said == ["/shrug", "[net] Ann: /shrug", "[net] Bob: /me waves"]
