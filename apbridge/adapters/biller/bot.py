@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from apbridge.feed import Chat, Event, Message, Notice, Reply
 INTERVAL = 0.5
 """The biller turns each line into one for every listener, and zones read ten a second."""
 LOGIN_SECONDS = 30.0
+GREETING_SECONDS = 1.0
+LISTING_SECONDS = 10.0
 _PID = 1
 _FORMAT = 1
 
@@ -71,11 +74,17 @@ class Bot:
         self._asked_for_account = False
         self._text: m.ChatText | None = None
         self._last_owner = ""
+        self._has_chatted = False
+        self._early_words = ""
+        """What the biller last said before the bot had chatted: a greeting, or a refusal of the channel."""
+        self._was_told = asyncio.Event()
+        self._on_channel = asyncio.Event()
 
     async def run(self) -> None:
         self._outlet.put(self._settings.hello, Lane.LOGIN)
         async with asyncio.TaskGroup() as tasks:
-            helpers = [tasks.create_task(self._outlet.run()), tasks.create_task(self._announce_once_online())]
+            work = (self._outlet.run(), self._announce_once_online(), self._check_channel())
+            helpers = [tasks.create_task(each) for each in work]
             async for line in self._connection.lines(MAX_LINE):
                 try:
                     message = decode_from_biller(line, self._settings.dialect)
@@ -117,6 +126,8 @@ class Bot:
         match message:
             case m.Kick(_, reason):
                 raise PeerError(f"it removed the player {self._name}: {_quoted(reason)}", lasting=True)
+            case m.PlayerMessage(_, _, words):
+                self._hear_biller(words)
             case m.ChatText():
                 self._text = message
             case m.ChatDelivery() if (text := self._text) and self._is_another(text.sender):
@@ -128,6 +139,41 @@ class Bot:
                 if person.owner:
                     self._last_owner = sender
                 self._answer(sender, self._context.command(person, to_unicode(line)))
+
+    def _hear_biller(self, words: str) -> None:
+        """The protocol has no refusal of chat. A biller says so in words, as it would to a person."""
+        if words.lower().startswith(f"{self._settings.channel.lower()}:"):
+            self._on_channel.set()
+        elif words.startswith(" "):
+            pass  # The rest of a long line.
+        elif self._has_chatted:
+            self._context.warn(f"chat may not have got through. The biller said: {_quoted(words)}.")
+        else:
+            self._early_words = _quoted(words)
+            self._was_told.set()
+
+    async def _check_channel(self) -> None:
+        """A greeting cannot be told from a refusal, so after either, ask which channels the bot is on."""
+        await self._was_told.wait()
+        await asyncio.sleep(GREETING_SECONDS)
+        words, settings = self._early_words, self._settings
+        self._outlet.put(m.Command(_PID, "chat", ""), Lane.LOGIN)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._on_channel.wait(), LISTING_SECONDS)
+        if not self._on_channel.is_set():
+            problem = f"the biller does not list {self._name} on {settings.channel}. It said: {words}"
+            self._context.report(f"connected to {settings.address}, but {problem}")
+            self._context.warn(f"{problem}.")
+            await self._on_channel.wait()
+            self._report_online()
+
+    def _report_online(self) -> None:
+        settings = self._settings
+        self._context.report(f"connected to {settings.address} as {self._name}, on {settings.channel}")
+
+    def _note_chat(self) -> bool:
+        self._has_chatted = True
+        return True
 
     def _is_another(self, name: str) -> bool:
         return name.lower() != self._name.lower()
@@ -143,9 +189,8 @@ class Bot:
     async def _announce_once_online(self) -> None:
         async with asyncio.timeout(LOGIN_SECONDS):
             await self._online.wait()
-        settings = self._settings
         with self._context.events(private=True) as events:
-            self._context.report(f"connected to {settings.address} as {self._name}, on {settings.channel}")
+            self._report_online()
             await self._announce(events)
 
     async def _announce(self, events: AsyncIterator[Event]) -> None:
@@ -157,7 +202,8 @@ class Bot:
                 for line in zone_lines(event.text):
                     # By name, as billers disagree on whether numbers start at 0 or 1.
                     chat = m.ChatSent(_PID, self._settings.channel, 0, line)
-                    self._outlet.put(chat, Lane.CHAT if isinstance(event, Chat) else Lane.NEWS)
+                    lane = Lane.CHAT if isinstance(event, Chat) else Lane.NEWS
+                    self._outlet.put(chat, lane, wanted=self._note_chat)
 
 
 def _quoted(reason: str) -> str:

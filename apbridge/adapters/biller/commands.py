@@ -4,9 +4,9 @@ from apbridge import __version__
 from apbridge.adapters._limits import RateLimit
 from apbridge.adapters.biller.accounts import Accounts
 from apbridge.adapters.biller.codec import to_unicode
+from apbridge.adapters.biller.injected_lines import MAX_PASSWORD
 from apbridge.adapters.biller.logins import NAME_RULE, is_name, is_password
 from apbridge.adapters.biller.network import Network, Player
-from apbridge.adapters.biller.smuggling import MAX_PASSWORD
 
 MAX_CHANNELS = 10
 MAX_CHANNEL_NAME = 31

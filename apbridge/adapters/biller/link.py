@@ -20,8 +20,8 @@ from apbridge.adapters.biller.codec import (
     encode,
     to_unicode,
 )
+from apbridge.adapters.biller.injected_lines import InjectionFilter
 from apbridge.adapters.biller.network import Zone
-from apbridge.adapters.biller.smuggling import SmugglingGuard
 
 SOFTWARE = f"apbridge {__version__}"
 CONNECT_SECONDS = 15.0
@@ -32,12 +32,12 @@ logger = logging.getLogger("apbridge.adapters.biller")
 
 
 class ZoneMessages:
-    """What a zone says. Lines that are too long, unknown, malformed or smuggled are left out."""
+    """What a zone says. Lines that are too long, unknown, malformed or injected by a player are left out."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._splitter = LineSplitter(MAX_LINE)
-        self._guard = SmugglingGuard()
+        self._guard = InjectionFilter()
         self._ready: list[bytes] = []
 
     def __aiter__(self) -> AsyncIterator[m.FromZone]:

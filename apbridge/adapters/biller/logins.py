@@ -8,8 +8,8 @@ from collections.abc import Callable
 from apbridge.adapters import Context
 from apbridge.adapters._limits import RateLimit
 from apbridge.adapters.biller.accounts import Account, Accounts
+from apbridge.adapters.biller.injected_lines import MAX_PASSWORD
 from apbridge.adapters.biller.messages import Login, LoginRefused
-from apbridge.adapters.biller.smuggling import MAX_PASSWORD
 
 NEW_ACCOUNTS = ("asked", "automatic", "never")
 NAME_RULE = "up to 20 plain characters, starting with a letter or digit"

@@ -21,6 +21,7 @@ from apbridge.feed import Chat, Death, Event, Goal, Message, Notice, Reply
 MAX_PLAYERS = 1024
 """In one zone."""
 USAGE_SECONDS = 60.0
+_LOG_IN_AGAIN = "log in again to use chat channels, messages to other zones and ?ap."
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -58,6 +59,9 @@ class Biller:
         messages = ZoneMessages(connection)
         zone = await self._door.admit(connection, messages)
         self._network.zones.append(zone)
+        # A zone tells its biller only of new logins. This goes ahead of those, so only the others see it.
+        greeting = f"The biller has just connected. If you were already here, {_LOG_IN_AGAIN}"
+        zone.outlet.put(m.Broadcast("", 0, greeting), Lane.LOGIN)
         self._context.feed.notify(f"{self._context.name}: {zone.name} has connected.")
         try:
             async with asyncio.TaskGroup() as tasks:
@@ -93,6 +97,9 @@ class Biller:
                         await asyncio.sleep(0)
                     else:
                         self._hear(player, message)
+                case m.ChatSent(pid) | m.PrivateSent(pid) | m.SquadSent(pid) | m.Command(pid):
+                    if pid not in zone.players and self._complaints.allow((zone, pid)):
+                        _ask_to_log_in(zone, pid)
         attempts.clear()
 
     async def _log_in(self, zone: Zone, login: m.Login, attempts: dict[int, asyncio.Task[None]]) -> None:
@@ -230,6 +237,11 @@ class Biller:
     def _check_saved(self, write: asyncio.Future[Any]) -> None:
         if error := write.exception():
             self._context.warn(str(error))
+
+
+def _ask_to_log_in(zone: Zone, pid: int) -> None:
+    message = m.PlayerMessage(pid, 0, f"The biller does not know you: {_LOG_IN_AGAIN}")
+    zone.outlet.put(message, Lane.NEWS, wanted=lambda: pid not in zone.players)
 
 
 def _dismiss(player: Player, reason: str) -> None:

@@ -133,3 +133,45 @@ async def test_a_kept_password_that_cannot_be_read_is_not_replaced(tmp_path, con
     async with scripted(tmp_path) as (feed, _):
         await until(lambda: "bot.json is damaged" in feed.states.get("biller", ""))
     assert (tmp_path / "bot.json").read_text() == content
+
+
+@in_loop
+async def test_a_refused_line_of_chat_is_reported_in_the_billers_words(tmp_path):
+    async with biller(tmp_path / "theirs", name="Theirs") as rig:
+        table = {"connect": f"127.0.0.1:{rig.port}"}
+        async with running(adapter, "biller", table, tmp_path / "ours") as feed:
+            await until(lambda: feed.states.get("biller", "").endswith("on ap"))
+            for number in range(60):
+                feed.publish(chat("Quest", f"line {number}"))
+            refusal = "The biller said: You are going too fast: the biller ignored that."
+            await until(lambda: f"biller: chat may not have got through. {refusal}" in feed.notices)
+
+
+@in_loop
+async def test_a_refused_channel_is_reported_until_the_biller_lists_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(bot, "GREETING_SECONDS", 0)
+    monkeypatch.setattr(bot, "LISTING_SECONDS", 0.05)
+    async with scripted(tmp_path) as (feed, next_call):
+        await admit(link := await next_call())
+        link.send("MSG:1:0:That chat is private.")
+        await link.expect("^CMD:1:chat:$")
+        link.send("MSG:1:0:Empty.")
+        problem = "the biller does not list Archipelago on ap. It said: That chat is private"
+        assert await until(lambda: feed.notices) == [f"biller: {problem}."]
+        assert feed.states["biller"].endswith(problem)
+        link.send("MSG:1:0:AP: Bob,Archipelago")
+        await until(lambda: feed.states["biller"].endswith("Archipelago, on ap"))
+
+
+@in_loop
+async def test_a_greeting_is_no_refusal(tmp_path, monkeypatch):
+    monkeypatch.setattr(bot, "GREETING_SECONDS", 0)
+    async with scripted(tmp_path) as (feed, next_call):
+        await admit(link := await next_call())
+        link.send("MSG:1:0:Welcome!")
+        await link.expect("^CMD:1:chat:$")
+        feed.publish(chat("Quest", "hello"))
+        await link.expect("hello")
+        link.send("MSG:1:0:ap: Bob,", "MSG:1:0:  Archipelago", "RMT:1:Bob:0:items")
+        await link.expect("^RMT")
+        assert feed.notices == []

@@ -199,3 +199,16 @@ async def test_a_command_inside_a_password_is_not_run_as_the_owner(tmp_path):
 def test_a_bad_option_is_named(table, problem):
     with pytest.raises(ValueError, match=problem):
         configured(adapter, "biller", table)
+
+
+@pytest.mark.parametrize("version", ["1", "1.3.1"])
+@in_loop
+async def test_players_from_before_the_biller_came_are_told_to_log_in_again(tmp_path, version):
+    async with biller(tmp_path) as rig:
+        zone = await rig.zone("Ann", version=version)
+        assert [line.split(":")[0] for line in zone.seen] == ["CONNECTOK", "BROADCAST", "POK"]
+        assert "log in again" in zone.seen[1]
+        zone.send("CHAT:7:1:0:hello", "CMD:7:ap:help", "CMD:8:ap:help")
+        await zone.expect("^MSG:8:0:The biller does not know you: log in again")
+        assert len(zone.got("^MSG:7:.*log in again")) == 1
+        assert rig.feed.said == []

@@ -11,11 +11,12 @@ import socket
 import subprocess
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from tests.adapters.fakes import port_on
-from tests.harness import free_port, wait_for
+from tests.harness import BridgeProcess, free_port, wait_for
 
 TREE = os.environ.get("APBRIDGE_TEST_ASSS", "")
 pytestmark = [
@@ -155,6 +156,31 @@ def test_two_real_zones_share_accounts_channels_and_squads(stage, start_zone, ca
     assert stage.address not in mod.sees("^MSG:(MOD|SYSOP).*Network-wide broadcast")
 
     assert stage.bridge.stop() == 0
+    mod.sees("Connection to user database server lost")
+    assert call(south, "Alice", "guess").sees("^LOGIN") == "LOGINOK:Alice"
     stage.start_bridge("--biller", port)
     south.logs("logged into user db", times=2)
+    mod.sees("If you were already here, log in again")
     assert call(south, "alice", "a:b").sees("^LOGIN") == "LOGINOK:Alice"
+
+
+def test_a_real_zones_player_talks_with_a_bridge_that_has_joined_the_biller(
+    stage, start_zone, call, tmp_path
+):
+    Path(os.environ["APBRIDGE_CONFIG"]).write_text(SETTINGS + 'name = "Theirs"\nchannel = "other"')
+    theirs = stage.enter_context(closing(BridgeProcess(tmp_path / "theirs", tmp_path / "theirs.txt")))
+    theirs.wait_until_ready()
+    port = port_on(SimpleNamespace(bridge=theirs, until=wait_for), "biller")
+    zone = start_zone("Warzone", port)
+    zone.logs("logged into user db")
+    alice = call(zone, "Alice").enter()
+    alice.send("SEND:CMD:chat=ap")
+
+    Path(os.environ["APBRIDGE_CONFIG"]).write_text("")
+    stage.start_all("--biller-connect", f"127.0.0.1:{port}")
+    stage.until(lambda: stage.bridge.status()["adapters"]["biller"].endswith("on ap"))
+    stage.server.do(stage.room.chat, 2, "welcome")
+    alice.sees("MSG:CHAT:1:Archipelago> .*welcome")
+    alice.send("SEND:CHAT:[bug] map01: door is stuck")
+    stage.until(lambda: stage.shown("[biller] Alice: [bug] map01: door is stuck"))
+    assert "The biller said" not in stage.bridge.output

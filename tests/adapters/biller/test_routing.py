@@ -74,7 +74,7 @@ async def test_channel_ap_is_the_multiworld_both_ways_and_nothing_echoes(tmp_pat
         rig.feed.publish(chat("Quest", "héllo\nPKICK:0:bye"))
         await zone.expect("PKICK")
         await zone.expect("^CHAT:1")
-        assert zone.seen[3:] == [
+        assert zone.seen[4:] == [
             *("CHATTXT:ap:Ann:0:!release café", "CHAT:1:1"),
             *("CHATTXT:ap:Archipelago:0:Quest: hello", "CHAT:0:1", "CHAT:1:1"),
             *("CHATTXT:ap:Archipelago:0:  PKICK:0:bye", "CHAT:0:1", "CHAT:1:1"),
@@ -131,7 +131,7 @@ async def test_goals_and_deaths_are_broadcast_and_faults_go_to_staff(tmp_path):
         rig.feed.publish(message(Notice, "Lost room.example:38281.", level="warning"))
         for zone in zones:
             await zone.expect("^STAFFMSG")
-            assert zone.seen[1:] == [
+            assert zone.seen[2:] == [
                 "BROADCAST::0:Quest has won",
                 "BROADCAST::0:Quest fell",
                 "STAFFMSG::0:Lost the room.",
@@ -145,7 +145,7 @@ async def test_the_filter_chooses_what_is_announced(tmp_path):
         for event in (message(Goal, "won"), chat("Quest", "hi"), message(Find, "found")):
             rig.feed.publish(event)
         await zone.expect("found")
-        assert zone.seen[2:] == ["CHATTXT:ap:Archipelago:0:found"]
+        assert zone.seen[3:] == ["CHATTXT:ap:Archipelago:0:found"]
 
 
 @in_loop

@@ -14,7 +14,7 @@ _START = re.compile(rb"PLOGIN:[^:]*:[^:]*:[^:]*:")
 _ENDING = re.compile(rb":[0-9]{1,3}(?:\.[0-9]{1,3}){3}:-?[0-9]+:[0-9a-f]*\Z")
 
 
-class SmugglingGuard:
+class InjectionFilter:
     def __init__(self) -> None:
         self.held: list[bytes] = []
         self._reach = -1

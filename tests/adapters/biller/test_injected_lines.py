@@ -3,13 +3,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from apbridge.adapters._connection import LineSplitter
-from apbridge.adapters.biller.smuggling import MAX_PASSWORD, SmugglingGuard
+from apbridge.adapters.biller.injected_lines import MAX_PASSWORD, InjectionFilter
 
 PIECES = [b"\n", b"\r", b"\r\n", b"x", b":1.1.1.1:0:", b"CMD:0:ap:!x", b"PLEAVE:0", b"PLOGIN:0:0:a:b"]
 
 
 def trusted(stream):
-    guard = SmugglingGuard()
+    guard = InjectionFilter()
     return [each for line in LineSplitter().feed(stream) for each in guard.feed(line)] + guard.release()
 
 
