@@ -2,7 +2,7 @@
 
 An adapter is a function, named by an entry point in the group `apbridge.adapters`. It reads its
 `Options` and returns a coroutine function, which is given a `Context` and runs until it is cancelled.
-It shares the bridge's event loop, so it must not block. If it ends or raises, it is started again.
+It has a process and an event loop of its own. If it ends, raises, exits or hangs, it is started again.
 """
 
 from collections.abc import Awaitable, Callable

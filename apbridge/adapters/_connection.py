@@ -1,4 +1,4 @@
-"""A TCP connection that can neither flood the bridge nor make it wait."""
+"""A TCP connection that can neither flood an adapter nor make it wait."""
 
 import asyncio
 import os
@@ -48,7 +48,7 @@ def describe(error: BaseException) -> str:
             return os.strerror(number)
         case OSError():
             return str(error)
-    return f"{type(error).__name__}: {error}"
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
 class LineSplitter:
@@ -94,7 +94,7 @@ class Connection:
         if not self._held:
             self._held = await self._reader.read(_CHUNK)
             self._budget.spend(amount=len(self._held))
-        # Even a wait of zero lets the rest of the bridge run between chunks of a flood.
+        # Even a wait of zero lets the rest of the adapter run between chunks of a flood.
         await asyncio.sleep(self._budget.wait())
         data, self._held = self._held, b""
         if self._stalled:

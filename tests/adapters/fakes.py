@@ -7,11 +7,12 @@ import re
 from contextlib import asynccontextmanager, closing, contextmanager, suppress
 from dataclasses import replace
 from http.client import HTTPConnection
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 from apbridge.adapters import Context, Options
 from apbridge.adapters._context import Policy
-from apbridge.adapters.host import supervise
+from apbridge.adapters._running import load, supervise
 from apbridge.feed import (
     Changed,
     Chat,
@@ -30,7 +31,7 @@ from apbridge.feed import (
     Span,
 )
 
-PATIENCE = 10
+PATIENCE = 30
 
 MARINE = Player(slot=1, name="Marine", game="gzDoom", online=True, reached_goal=False, you=True)
 QUEST = Player(slot=2, name="Quest", game="APQuest", online=False, reached_goal=False, you=False)
@@ -94,6 +95,7 @@ class FakeFeed:
         self.deaths = []
         self.notices = []
         self.states = {}
+        self.stop_warnings = {}
 
     def publish(self, event):
         for reader, everything in self.readers.items():
@@ -139,6 +141,9 @@ class FakeFeed:
     def report(self, adapter, state):
         self.states[adapter] = state
 
+    def set_stop_warning(self, adapter, text):
+        self.stop_warnings[adapter] = text
+
     def _need_room(self):
         if self._snapshot.room.state != "connected":
             raise CommandError("Not connected to room.example:38281.")
@@ -183,11 +188,7 @@ async def background(awaitable):
 
 def configured(adapter, name, table):
     """What the host does with a table, without the need for an entry point."""
-    options = Options(name, table)
-    policy = Policy(options)
-    run = adapter(options)
-    options._reject_unasked()
-    return run, policy
+    return load(SimpleNamespace(name=name, load=lambda: adapter), table)
 
 
 @asynccontextmanager
@@ -195,7 +196,8 @@ async def running(adapter, name, table, folder=None, feed=None):
     """Run an adapter under supervision for the length of the block, which gets the feed."""
     feed = feed or FakeFeed()
     run, policy = configured(adapter, name, table)
-    async with background(supervise(run, Context(name, feed, folder, policy))):
+    set_stop_warning = functools.partial(feed.set_stop_warning, name)
+    async with background(supervise(run, Context(name, feed, folder, policy, set_stop_warning))):
         yield feed
 
 

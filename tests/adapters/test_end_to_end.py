@@ -89,6 +89,8 @@ async def test_an_owners_client_is_sent_a_link_that_opens_the_status_page_once(s
 def test_a_bridge_imports_only_the_adapters_that_are_on(stage, settings, imported):
     write_settings(settings)
     bridge = stage.start_bridge(env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    # An adapter's process prints its imports through the bridge.
+    stage.until(lambda: not imported or "adapters.mcp" in bridge.output)
     assert bridge.stop() == 0
     assert "apbridge.daemon" in bridge.output
     assert ("apbridge.adapters" in bridge.output) == bool(imported)

@@ -1,25 +1,62 @@
+"""Adapters in their own processes, on a feed with no bridge behind it."""
+
 import asyncio
+import logging
 import os
+import re
 import sys
-from pathlib import Path
-from types import SimpleNamespace
+from contextlib import asynccontextmanager
+from dataclasses import replace
 
 import pytest
 
 from apbridge.adapters import host
-from apbridge.feed import Goal
-from tests.adapters.fakes import FakeFeed, background, calling, in_loop, message, port_of, until
+from apbridge.feed import CommandError, Goal, Names
+from tests.adapters.fakes import (
+    MAP01,
+    SNAPSHOT,
+    FakeFeed,
+    background,
+    calling,
+    chat,
+    in_loop,
+    message,
+    port_of,
+    running,
+    until,
+)
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "adapter"
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 
 
 @pytest.fixture
-def install(monkeypatch):
-    def install(**adapters):
-        entries = [SimpleNamespace(name=name, load=lambda a=a: a) for name, a in adapters.items()]
-        monkeypatch.setattr(host, "entry_points", lambda group: entries)
+def hosting(install, tmp_path):
+    @asynccontextmanager
+    async def hosting(target, feed=None, **table):
+        install(net=target)
+        feed = feed or FakeFeed()
+        async with background(host.prepare({"net": table}, tmp_path / "adapters")(feed)):
+            yield feed
 
-    return install
+    return hosting
+
+
+@pytest.fixture
+def quick_beats(monkeypatch):
+    monkeypatch.setattr(host, "BEAT_SECONDS", 0.2)
+    monkeypatch.setattr(host, "HUNG_SECONDS", 3)
+
+
+async def process_of(feed, other_than=None):
+    def found():
+        state = feed.states.get("net", "")
+        return state.startswith("process") and state != other_than and state
+
+    return await until(found)
+
+
+async def result_of(feed):
+    return await until(lambda: re.match(r"[\[(']", feed.states.get("net", "")) and feed.states["net"])
 
 
 @pytest.mark.parametrize(
@@ -33,9 +70,7 @@ def install(monkeypatch):
     ],
 )
 @in_loop
-async def test_a_failing_adapter_is_reported_once_and_restarted_alone(
-    failure, state, install, quick_retries, tmp_path
-):
+async def test_a_failing_coroutine_is_reported_once_and_run_again(failure, state, quick_retries):
     starts = []
 
     async def failing(context):
@@ -43,55 +78,204 @@ async def test_a_failing_adapter_is_reported_once_and_restarted_alone(
         if failure:
             raise failure
 
-    async def steady(context):
-        starts.append(context.name)
-        await asyncio.Event().wait()
-
-    install(bad=lambda options: failing, good=lambda options: steady)
-    feed = FakeFeed()
-    async with background(host.prepare({"bad": {}, "good": {}}, tmp_path)(feed)) as task:
-        await until(lambda: starts.count("bad") >= 3 and feed.states["bad"] == state)
-        assert not task.done()
-    assert task.cancelled()
-    assert starts.count("good") == 1
+    async with running(lambda options: failing, "bad", {}) as feed:
+        await until(lambda: len(starts) >= 3 and feed.states["bad"] == state)
     assert feed.notices == [f"bad: {state.removeprefix('failed: ')}. Trying again."]
 
 
-def test_an_adapter_that_crashes_on_its_options_does_not_quote_them(install, tmp_path):
-    install(bad=lambda options: {}[options.text("password")])
-    with pytest.raises(ValueError, match=r"^The adapter bad failed to start: KeyError$"):
-        host.prepare({"bad": {"password": "hunter2"}}, tmp_path)
+@pytest.mark.parametrize(
+    ("deed", "problem"),
+    [
+        ("exit_in_callback", "SystemExit: 0"),
+        ("exit_in_task", "SystemExit: 0"),
+        ("exit_hard", "its process ended with status 0"),
+        ("exit_hard_in_thread", "its process ended with status 7"),
+        pytest.param("exit_and_leave_a_fork", "its process ended with status 3", marks=posix_only),
+        ("interrupt", "KeyboardInterrupt"),
+        ("leak_memory", "it used more than 200 MB of memory"),
+        pytest.param("leak_descriptors", "it has too many files open", marks=posix_only),
+        ("leak_threads", "it started more than 512 threads"),
+    ],
+)
+@in_loop
+async def test_a_process_that_exits_or_leaks_is_reported_and_replaced(
+    deed, problem, hosting, quick_retries, monkeypatch
+):
+    monkeypatch.setattr(host, "BEAT_SECONDS", 0.3)
+    monkeypatch.setattr(host, "MOST_MEGABYTES", 200)
+    async with hosting("misbehaving:adapter", does=deed) as feed:
+        first = await process_of(feed)
+        feed.set_stop_warning("net", "A ship is flying.")
+        feed.publish(chat("Quest", "now"))
+        await process_of(feed, other_than=first)
+        assert feed.notices == [f"net: {problem}. Trying again."]
+        assert (len(feed.readers), feed.stop_warnings) == (1, {"net": ""})
+
+
+@pytest.mark.parametrize(
+    "deed", ["sleep", "spin", "spin_in_c", "spin_in_c_in_a_thread", pytest.param("freeze", marks=posix_only)]
+)
+@in_loop
+async def test_a_hang_is_shown_and_then_ended(deed, hosting, quick_beats, quick_retries, caplog):
+    caplog.set_level(logging.INFO)
+    async with hosting("misbehaving:adapter", does=deed) as feed:
+        first = await process_of(feed)
+        feed.publish(chat("Quest", "now"))
+        await until(lambda: feed.states["net"] == "not responding")
+        await process_of(feed, other_than=first)
+    assert feed.notices == ["net: it stopped responding. Trying again."]
+    await until(lambda: deed == "freeze" or "misbehaving.py" in caplog.text)
 
 
 @in_loop
-async def test_each_adapter_has_a_private_folder_made_on_demand(install, tmp_path):
-    async def storing(context):
-        context.report(str(context.folder()))
-        await asyncio.Event().wait()
+async def test_an_adapter_that_responds_again_keeps_its_process(hosting, monkeypatch, tmp_path):
+    monkeypatch.setattr(host, "BEAT_SECONDS", 0.2)
+    async with hosting("misbehaving:adapter", does="sleep_until_woken") as feed:
+        first = await process_of(feed)
+        feed.publish(chat("Quest", "now"))
+        await until(lambda: feed.states["net"] == "not responding" and not feed.readers)
+        await until((tmp_path / "adapters/net").exists)
+        (tmp_path / "adapters/net/wake").touch()
+        assert (await process_of(feed), feed.notices) == (first, [])
 
-    install(a=lambda options: storing, b=lambda options: lambda context: asyncio.Event().wait())
+
+@pytest.mark.parametrize(
+    ("target", "problem"),
+    [
+        ("hangs_at_import:adapter", "it stopped responding"),
+        ("misbehaving:hangs_on_options", "it stopped responding"),
+        ("misbehaving:exits_on_options", "SystemExit: 0"),
+        ("misbehaving:refuses_late", "[adapters.net] colour must be red"),
+    ],
+)
+@in_loop
+async def test_the_bridge_starts_without_an_adapter_that_does_not_load(
+    target, problem, hosting, quick_beats, monkeypatch
+):
+    monkeypatch.setattr(host, "LOADING_SECONDS", 0.1)
+    async with hosting(target) as feed:
+        assert await until(lambda: feed.notices) == [f"net: {problem}. Trying again."]
+
+
+@pytest.mark.parametrize(
+    ("target", "error"),
+    [
+        ("misbehaving:crashes_on_options", "The adapter bad failed to start: KeyError"),
+        ("absent:it", "The adapter bad could not be loaded: ModuleNotFoundError: No module named 'absent'"),
+    ],
+)
+def test_an_adapter_that_cannot_start_is_named_without_its_options(target, error, install, tmp_path):
+    install(bad=target)
+    with pytest.raises(ValueError) as raised:
+        host.prepare({"bad": {"password": "hunter2"}}, tmp_path)
+    assert str(raised.value) == error
+
+
+def test_an_adapter_that_hangs_does_not_hide_the_next_ones_bad_option(install, tmp_path, monkeypatch):
+    monkeypatch.setattr(host, "LOADING_SECONDS", 2)
+    install(slow="hangs_at_import:adapter", bad="misbehaving:adapter")
+    with pytest.raises(ValueError, match="colour is not an option"):
+        host.prepare({"slow": {}, "bad": {"colour": 1}}, tmp_path)
+
+
+@in_loop
+async def test_a_process_that_cannot_be_started_is_tried_again(hosting, quick_retries, monkeypatch, tmp_path):
+    python = sys.executable
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
+    async with hosting("misbehaving:adapter") as feed:
+        assert "its process could not be run" in (await until(lambda: feed.notices))[0]
+        monkeypatch.setattr(sys, "executable", python)
+        await process_of(feed)
+
+
+@in_loop
+async def test_the_feeds_answers_cross_whole(hosting):
     feed = FakeFeed()
-    async with background(host.prepare({"a": {}, "b": {}}, tmp_path / "adapters")(feed)):
-        await until(lambda: feed.states.get("a") == str(tmp_path / "adapters" / "a"))
-    [folder] = (tmp_path / "adapters").iterdir()
+    feed.names = lambda: Names(items=("Shotgun",))
+    async with hosting("well_behaved:asks", feed):
+        snapshot = replace(SNAPSHOT, adapters={"net": "asking"})
+        assert await result_of(feed) == repr((snapshot, (MAP01,), feed.names(), feed.page_link()))
+
+
+@in_loop
+async def test_the_feeds_commands_are_carried_out_in_order_or_raise(hosting):
+    feed, done = FakeFeed(), []
+
+    def recorder(name):
+        def record(*arguments, **named):
+            if arguments[:1] == ("bad",):
+                raise CommandError("That is no address.")
+            done.append((name, *arguments, *named.values()))
+
+        return record
+
+    for name in ("say", "die", "connect", "resync", "notify", "stop"):
+        setattr(feed, name, recorder(name))
+    async with hosting("well_behaved:acts", feed):
+        errors = ["That is no address.", "The arguments of connect are wrong.", "That is too long."]
+        assert await result_of(feed) == repr(errors)
+    assert done == [
+        ("say", "/plain \ud800é", "me"),
+        ("die", "fell", "me"),
+        ("connect", "host:1", "pw"),
+        ("resync", True, False),
+        ("notify", "careful", "warning"),
+        ("stop",),
+    ]
+
+
+@in_loop
+async def test_events_cross_in_order_though_waits_are_cancelled(hosting):
+    texts = [*map(str, range(500)), "end"]
+    async with hosting("well_behaved:follows") as feed:
+        await until(lambda: feed.states.get("net") == "following")
+        for text in texts:
+            feed.publish(message(Goal, text))
+            await asyncio.sleep(0.001 * text.endswith("7"))
+        assert await result_of(feed) == repr(texts)
+        assert not feed.readers
+
+
+@in_loop
+async def test_what_an_adapter_logs_or_prints_reaches_the_journal(hosting, caplog):
+    caplog.set_level(logging.INFO)
+    entries = {"an entry", "net printed: a warning", 'net printed: ["failed", "printed é"]'}
+    async with hosting("well_behaved:writes") as feed:
+        assert await result_of(feed) == "''"
+        await until(lambda: entries <= set(caplog.messages))
+    assert feed.notices == []
+
+
+@in_loop
+async def test_a_flood_is_slowed_to_its_price(hosting):
+    async with hosting("misbehaving:adapter", does="flood_chat") as feed:
+        await process_of(feed)
+        began = asyncio.get_running_loop().time()
+        feed.publish(chat("Quest", "now"))
+        await until(lambda: len(feed.said) >= 110)
+        assert len(feed.said) <= 102 + 10 * (asyncio.get_running_loop().time() - began)
+
+
+@in_loop
+async def test_an_adapter_has_a_private_folder_and_tidies_up_when_stopped(hosting, tmp_path):
+    folder = tmp_path / "adapters" / "net"
+    async with hosting("well_behaved:tidies_up") as feed:
+        await until(lambda: feed.states.get("net") == str(folder))
+    assert feed.said == ["goodbye"]
+    assert {file.name: file.read_text() for file in folder.iterdir()} == {"unclosed": "kept", "at exit": ""}
     assert os.name == "nt" or folder.stat().st_mode & 0o077 == 0
 
 
 @in_loop
-async def test_the_example_is_found_by_its_entry_point_and_works(tmp_path, monkeypatch):
-    installed = tmp_path / "apbridge_lines-1.0.dist-info"
-    installed.mkdir()
-    (installed / "METADATA").write_text("Name: apbridge-lines\nVersion: 1.0\n")
-    (installed / "entry_points.txt").write_text("[apbridge.adapters]\nlines = apbridge_lines:adapter\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.syspath_prepend(EXAMPLE)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    feed = FakeFeed()
-    run = host.prepare({"lines": {"listen": 0, "name": "Ann"}}, tmp_path)
-    async with background(run(feed)), calling(await port_of(feed, "lines")) as caller:
+async def test_the_example_is_found_by_its_entry_point_and_works(hosting, tmp_path):
+    async with (
+        hosting("apbridge_lines:adapter", listen=0, name="Ann") as feed,
+        calling(await port_of(feed, "net")) as caller,
+    ):
         caller.send("hello", "/items")
         await caller.expect("Soulsphere x2")
         feed.publish(message(Goal, "Quest has won"))
         await caller.expect("Quest has won")
-    assert feed.said == ["[lines] Ann: hello"]
+    assert feed.said == ["[net] Ann: hello"]
     assert caller.seen == ["Chainsaw", "Soulsphere x2", "Quest has won"]
+    assert not (tmp_path / "adapters").exists()

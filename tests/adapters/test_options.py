@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import click
 import pytest
 from click.testing import CliRunner
@@ -105,15 +102,3 @@ def test_each_flag_sets_its_key_and_turns_its_adapter_on():
             "ge-next": {"enabled": True, "connect": "e", "listen": "6"},
         },
     ]
-
-
-def test_an_adapter_that_is_off_is_never_imported():
-    script = """
-import pathlib, sys
-import apbridge.cli._adapter_flags
-print("apbridge.adapters" in sys.modules)
-from apbridge.adapters.host import prepare
-prepare({"mcp": {"listen": 0}, "ggz": {"enabled": False}, "gone": {"enabled": False}}, pathlib.Path())
-print("apbridge.adapters.mcp" in sys.modules, "apbridge.adapters.ggz" in sys.modules)
-"""
-    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False", b"True", b"False"]

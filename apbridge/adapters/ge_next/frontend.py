@@ -59,6 +59,7 @@ class Frontend:
         self.context = context
         self._gate = Gate(settings.password) if settings.password else None
         self._visits: list[Visit] = []
+        self._stop_warning = ""
 
     async def run(self) -> NoReturn:
         await self.context.listen(self.settings.listen, self._serve, most=MAX_TERMINALS)
@@ -88,6 +89,7 @@ class Frontend:
         finally:
             self._visits.remove(visit)
             bbs.close()
+            self._warn_against_stopping()
 
     def relays_hails(self, visit: "Visit") -> bool:
         """Only one ship does, or each hail would cross once for each. It may just have been lost."""
@@ -98,6 +100,17 @@ class Frontend:
         state = one_line("; ".join(visit.state() for visit in self._visits))
         if state and self.context.feed.snapshot().adapters.get(self.context.name) != state:
             self.context.report(state)
+        self._warn_against_stopping()
+
+    def _warn_against_stopping(self) -> None:
+        pilots = one_line(", ".join(filter(None, (visit.pilot_at_risk for visit in self._visits))))
+        warning = pilots and (
+            f"Stopping the bridge hangs up on {pilots} in Galactic Empire, and a ship that is in combat "
+            "is then destroyed. Leave that game first, with x."
+        )
+        if warning != self._stop_warning:
+            self._stop_warning = warning
+            self.context._set_stop_warning(warning)
 
 
 class Visit:
@@ -117,6 +130,12 @@ class Visit:
     @property
     def aboard(self) -> bool:
         return self._session.cockpit.aboard and not self._plain_relay
+
+    @property
+    def pilot_at_risk(self) -> str:
+        """Who may have a ship in flight, or nothing. A plain relay cannot tell that nobody has."""
+        cockpit = self._session.cockpit
+        return (cockpit.commander or "a commander") if cockpit.aboard or self._plain_relay else ""
 
     def state(self) -> str:
         cockpit = self._session.cockpit
@@ -184,6 +203,8 @@ class Visit:
             logger.exception("the session failed")
             self._plain_relay = True
             self._terminal.write(b"\r\n[ap] The bridge has a fault. Your game goes on, but /ap is off.\r\n")
+            with self._survived():
+                self._frontend.report()
 
     @contextmanager
     def _survived(self) -> Iterator[None]:

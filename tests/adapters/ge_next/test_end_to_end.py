@@ -2,6 +2,8 @@
 
 import asyncio
 import os
+import subprocess
+import sys
 from contextlib import asynccontextmanager, closing
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +13,7 @@ import pytest
 from tests.adapters.fakes import in_loop, port_on, until
 from tests.adapters.ge_next.rig import piloting
 from tests.adapters.ge_next.standin import hosting
+from tests.harness import APBRIDGE
 from tests.real.peers import Player
 
 
@@ -75,3 +78,48 @@ async def test_a_ship_and_a_real_room_exchange_chat_and_deaths(stage, generated,
         await pilot.sees("sent as a DeathLink")
         quest.wait("PrintJSON", lambda packet: packet.get("message") == "[ge-next] Khan: !release")
         quest.wait("Bounced", lambda packet: "lost a ship" in packet["data"]["cause"])
+
+
+WARNING = "Warning: Stopping the bridge hangs up on Kirk in Galactic Empire"
+
+
+def stop_at_a_terminal(stage, typed, *flags):
+    """Its status, and what it showed."""
+    import pty
+
+    ours, theirs = pty.openpty()
+    with open(ours, "r+b", buffering=0) as terminal, open(theirs, "r+b", buffering=0) as tty:
+        terminal.write(typed)
+        line = [APBRIDGE, "stop", "--dir", stage.dir, *flags]
+        status = subprocess.run(line, stdin=tty, stdout=tty, stderr=tty, timeout=60).returncode
+        tty.write(b"<end>")
+        shown = b""
+        while not shown.endswith(b"<end>"):
+            shown += terminal.read(4096)
+    return status, shown.decode()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize(("typed", "flags"), [(b"Y\n", ()), (b"", ("--yes",))])
+@in_loop
+async def test_stop_asks_before_it_hangs_up_on_a_ship(stage, typed, flags):
+    stage.start_room()
+    async with aboard(stage, stage.world) as (host, _, pilot):
+        await until(lambda: stage.bridge.status()["stop_warning"])
+        for refusal in (b"\n", b"\x04"):
+            status, shown = await asyncio.to_thread(stop_at_a_terminal, stage, refusal)
+            assert status == 1 and WARNING in shown and "was not stopped" in shown
+        assert not (host.ended or pilot.hung_up)
+        status, shown = await asyncio.to_thread(stop_at_a_terminal, stage, typed, *flags)
+        assert status == 0 and WARNING in shown
+        await until(lambda: host.ended)
+
+
+@in_loop
+async def test_a_scripts_stop_warns_and_goes_ahead(stage):
+    stage.start_room()
+    async with aboard(stage, stage.world):
+        await until(lambda: stage.bridge.status()["stop_warning"])
+        result = await asyncio.to_thread(stage.command, "stop")
+    assert (result.returncode, result.stdout) == (0, "The bridge has stopped.\n")
+    assert result.stderr.startswith(WARNING)

@@ -224,3 +224,18 @@ async def test_a_bbs_that_is_away_is_named():
 def test_a_bad_option_is_named(table, problem):
     with pytest.raises(ValueError, match=problem):
         configured(adapter, "ge-next", {"connect": "bbs.example", "listen": 2323, **table})
+
+
+@pytest.mark.parametrize("way_out", ["x", "destroyed", "hang up"])
+@in_loop
+async def test_stopping_is_warned_against_only_while_a_ship_flies(way_out):
+    async with aboard() as (host, feed, pilot):
+        await until(lambda: "hangs up on Kirk" in feed.stop_warnings.get("ge-next", ""))
+        if way_out == "x":
+            pilot.enter("x")
+        elif way_out == "destroyed":
+            host.calls[0].destroy()
+            host.push()
+        else:
+            host.hang_up()
+        await until(lambda: feed.stop_warnings["ge-next"] == "")
