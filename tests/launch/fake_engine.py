@@ -13,7 +13,7 @@ from apbridge.sim.engine import Engine
 from apbridge.sim.world import small_world
 
 
-def main():
+def main(lifetime=120):
     words = sys.argv[1:]
     orders = Path(words[words.index("-orders") + 1])
     log = words[words.index("+logfile") + 1]
@@ -22,7 +22,7 @@ def main():
     engine = Engine(small_world(), Path(words[words.index("+logfile") - 1]), Path(log))
     engine.write(engine.game.enter())
     orders.with_suffix(".json").write_text(json.dumps({"words": words, "pid": os.getpid()}))
-    done, deadline = 0, time.monotonic() + 120
+    done, deadline = 0, time.monotonic() + lifetime
     while time.monotonic() < deadline:
         for order in orders.read_text().split("\n")[done:-1]:
             done += 1
