@@ -1,5 +1,6 @@
 """Opening a websocket to an address: TLS first, and never plain after a certificate was shown."""
 
+import asyncio
 import ssl
 from functools import cache
 from typing import Any
@@ -77,6 +78,9 @@ class _Attempt:
                 max_queue=4,
                 **options,
             )
+        except AssertionError:  # how websockets fails if a tunnel closes just as TLS begins in it
+            reset = ConnectionResetError()
+            raise Unreachable(through(self.proxy, explain(reset))) from reset
         except _FAILURES as error:
             if self.proxy and not self._is_past_proxy:
                 status = error.response.status_code if isinstance(error, InvalidProxyStatus) else error
@@ -86,7 +90,21 @@ class _Attempt:
     def _create_connection(self, *arguments: Any, **options: Any) -> ClientConnection:
         """websockets calls this once a proxy has opened its tunnel."""
         self._is_past_proxy = True
-        return ClientConnection(*arguments, **options)
+        return _Connection(*arguments, **options)
+
+
+class _Connection(ClientConnection):
+    """In a tunnel, websockets can be told of the end of a connection that it never began, and then raises."""
+
+    _was_made = False
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._was_made = True
+        super().connection_made(transport)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._was_made:
+            super().connection_lost(exc)
 
 
 @cache

@@ -135,6 +135,17 @@ def test_proxy_that_hangs_up_in_its_tunnel_is_named(relay, address):
     assert f"the proxy {relay.place}" in failure(address)
 
 
+def test_tunnel_that_closes_just_as_tls_begins_is_one_more_failure(relay, monkeypatch):
+    async def start_tls(loop, transport, protocol, *arguments, **options):
+        """What asyncio does then: it reports the loss, and returns no transport."""
+        protocol.connection_lost(None)
+        transport.set_protocol(asyncio.Protocol())
+        transport.abort()
+
+    monkeypatch.setattr(asyncio.BaseEventLoop, "start_tls", start_tls)
+    assert f"the proxy {relay.place}" in failure("wss://room.test:5")
+
+
 def test_proxy_that_never_answers_is_named(set_proxy, monkeypatch):
     monkeypatch.setattr(dial, "_OPEN_TIMEOUT", 0.1)
     with closing(socket.create_server(("127.0.0.1", 0))) as silent:
