@@ -45,6 +45,7 @@ class _ToJournal(logging.Handler):
 
 def _main() -> NoReturn:
     launch, channel = _take_pipes()
+    sys.path[:] = launch.path
     journal = logging.getLogger("apbridge")
     journal.setLevel(logging.INFO)
     journal.addHandler(_ToJournal(channel))

@@ -15,8 +15,9 @@ The process sends JSON, so that the bridge never runs an adapter's code by readi
 | `["failed", WHY]` | The process is about to end |
 """
 
+import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 MAX_LINE = 2**18
@@ -33,6 +34,8 @@ class Launch:
     hung_seconds: float
     """With no beat for this long, the process is ended."""
     most_megabytes: int
+    path: tuple[str, ...] = field(default_factory=lambda: tuple(sys.path))
+    """Where the bridge would find an adapter. The Windows installer's Python takes no PYTHONPATH."""
 
 
 @dataclass(frozen=True, slots=True)

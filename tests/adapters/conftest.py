@@ -1,11 +1,11 @@
 import os
 import sys
-from pathlib import Path
 
 import pytest
 
 from apbridge.adapters import host
 from apbridge.adapters._limits import Backoff
+from tests.adapters.fakes import plugin_paths
 from tests.adapters.real_room import RealRoom
 from tests.real.conftest import archipelago, generated, start_server  # noqa: F401
 
@@ -24,18 +24,12 @@ def real_room(stage, generated, start_server):  # noqa: F811
 @pytest.fixture
 def install(tmp_path, monkeypatch):
     """Install adapters for this process and its children, as in `install(name="module:function")`."""
-    site = tmp_path / "site"
-    (package := site / "plugins-1.0.dist-info").mkdir(parents=True)
-    (package / "METADATA").write_text("Name: plugins\nVersion: 1.0\n")
-    here = Path(__file__).parent
-    paths = [str(site), str(here / "plugins"), str(here.parents[1] / "examples" / "adapter")]
-    monkeypatch.setattr(sys, "path", paths + sys.path)
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(paths))
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
 
     def install(**targets):
-        lines = "".join(f"{name} = {target}\n" for name, target in targets.items())
-        (package / "entry_points.txt").write_text(f"[apbridge.adapters]\n{lines}")
+        paths = plugin_paths(tmp_path, targets)
+        monkeypatch.setattr(sys, "path", paths + sys.path)
+        monkeypatch.setenv("PYTHONPATH", os.pathsep.join(paths))
+        monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
 
     return install
 

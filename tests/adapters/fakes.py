@@ -7,6 +7,7 @@ import re
 from contextlib import asynccontextmanager, closing, contextmanager, suppress
 from dataclasses import replace
 from http.client import HTTPConnection
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -169,6 +170,16 @@ def port_on(stage, name):
         return re.search(r"listening on \S+:(\d+)", stage.bridge.status()["adapters"].get(name, ""))
 
     return int(stage.until(listening)[1])
+
+
+def plugin_paths(scratch, targets):
+    """What Python's path needs, for these entry points to be installed."""
+    (package := scratch / "site" / "plugins-1.0.dist-info").mkdir(parents=True)
+    (package / "METADATA").write_text("Name: plugins\nVersion: 1.0\n")
+    lines = "".join(f"{name} = {target}\n" for name, target in targets.items())
+    (package / "entry_points.txt").write_text(f"[apbridge.adapters]\n{lines}")
+    here = Path(__file__).parent
+    return [str(package.parent), str(here / "plugins"), str(here.parents[1] / "examples" / "adapter")]
 
 
 def context_for(feed, name="net", folder=None, **table):

@@ -4,8 +4,10 @@ import asyncio
 import logging
 import os
 import re
+import socket
+import subprocess
 import sys
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 
 import pytest
@@ -25,6 +27,7 @@ from tests.adapters.fakes import (
     running,
     until,
 )
+from tests.harness import free_port, wait_for
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 
@@ -176,6 +179,29 @@ def test_an_adapter_that_hangs_does_not_hide_the_next_ones_bad_option(install, t
     install(slow="hangs_at_import:adapter", bad="misbehaving:adapter")
     with pytest.raises(ValueError, match="colour is not an option"):
         host.prepare({"slow": {}, "bad": {"colour": 1}}, tmp_path)
+
+
+def test_a_process_that_spins_in_c_ends_with_a_host_that_is_killed(install):
+    def is_listening():
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=5):
+            return True
+
+    install(net="misbehaving:hangs_with_a_port")
+    port = free_port()
+    script = f"""
+import pathlib, sys, time
+sys.path[:] = {sys.path!r}
+from apbridge.adapters import host
+running = host.prepare({{"net": {{"port": "{port}"}}}}, pathlib.Path())
+time.sleep(60)
+"""
+    with subprocess.Popen([sys.executable, "-c", script]) as bridge:
+        try:
+            wait_for(is_listening)
+        finally:
+            bridge.kill()
+    # Only macOS leaves it to the watchdog.
+    wait_for(lambda: not is_listening(), interval=0.5, patience=30 if sys.platform == "darwin" else 10)
 
 
 @in_loop

@@ -9,6 +9,7 @@ import pytest
 from tests.adapters.fakes import calling, in_loop, port_on
 from tests.harness import wait_for
 
+pytestmark = pytest.mark.skipif(sys.flags.ignore_environment, reason="this Python takes no PYTHONPATH")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 

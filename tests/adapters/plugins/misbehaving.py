@@ -4,6 +4,7 @@ import asyncio
 import os
 import re
 import signal
+import socket
 import sys
 import threading
 import time
@@ -31,6 +32,11 @@ def adapter(options):
 
 def hangs_on_options(options):
     _backtrack()
+
+
+def hangs_with_a_port(options):
+    with socket.create_server(("127.0.0.1", int(options.text("port")))):
+        _backtrack()
 
 
 def exits_on_options(options):
