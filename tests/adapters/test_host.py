@@ -105,7 +105,8 @@ async def test_a_process_that_exits_or_leaks_is_reported_and_replaced(
     deed, problem, hosting, quick_retries, monkeypatch
 ):
     monkeypatch.setattr(host, "BEAT_SECONDS", 0.3)
-    monkeypatch.setattr(host, "MOST_MEGABYTES", 200)
+    if deed == "leak_memory":
+        monkeypatch.setattr(host, "MOST_MEGABYTES", 200)
     async with hosting("misbehaving:adapter", does=deed) as feed:
         first = await process_of(feed)
         feed.set_stop_warning("net", "A ship is flying.")
