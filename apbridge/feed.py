@@ -1,6 +1,6 @@
 """What onlookers see of a running bridge, and what they may ask of it. This module is public.
 
-The terminal, the status page and every adapter go through a `Feed`, on the bridge's event loop.
+The terminal, the status page and every adapter go through a `Feed`.
 All text here is other people's, exactly as it came: make it safe for wherever you write it.
 Later releases may add fields, and kinds of event; ignore those that you do not know.
 """
@@ -249,7 +249,7 @@ class CommandError(Exception):
 
 
 class Feed(Protocol):
-    """No method waits: each returns at once, or raises `CommandError`."""
+    """No method waits for the game or the room: each returns at once, or raises `CommandError`."""
 
     def events(
         self, *, everything: bool = False, recent: bool = False
