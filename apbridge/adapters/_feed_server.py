@@ -74,6 +74,7 @@ class FeedServer:
             case ["die", str(cause), str(origin)]:
                 bridge.die(cause, origin=origin)
             case ["connect", str(address), str() | None as password]:
+                (address + (password or "")).encode()  # Raises on what the store could not keep.
                 bridge.connect(address, password)
             case ["resync", bool(keys), bool(send_held)]:
                 bridge.resync(keys=keys, send_held=send_held)

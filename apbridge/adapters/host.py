@@ -104,8 +104,7 @@ class _Adapter:
             started = time.monotonic()
             bridge.report(self._name, "starting")
             try:
-                self._process = self._process or Process(self._launch)
-                problem = await self._run_once(self._process, bridge)
+                problem = await self._run_once(self._process or await self._start(), bridge)
             except Exception as error:
                 logger.exception("%s could not be run", self._name)
                 problem = f"its process could not be run: {describe(error)}"
@@ -115,6 +114,17 @@ class _Adapter:
             if warnings.allow(problem):
                 bridge.notify(f"{self._name}: {problem}. Trying again.", "warning")
             await asyncio.sleep(backoff.delay(time.monotonic() - started))
+
+    async def _start(self) -> Process:
+        """In a thread, as a virus scanner can make that slow."""
+        starting = asyncio.ensure_future(asyncio.to_thread(Process, self._launch))
+        try:
+            await asyncio.wait([starting])
+        finally:
+            # Also when cancelled, so that no process is left without an owner.
+            await asyncio.wait([starting])
+            self._process = None if starting.exception() else starting.result()
+        return starting.result()
 
     async def _run_once(self, process: Process, bridge: Bridge) -> str:
         """Why it ended."""

@@ -31,13 +31,17 @@ async def test_a_mud_client_and_the_room_exchange_chat(stage):
         await caller.expect(r'd: =\{.*\{#1, "Marine", 1\}')
         caller.send("say !release", "say hello", "connect Ann mine", "!hint")
         await caller.expect("Marine: !hint")
+        caller.send("say /connect archipelago://Marine:hunter2@host", '"/connect hunter2', "say //Shrug")
+        await caller.expect("commands that start with / do not work here")
+        await caller.expect("Marine: /Shrug")
         stage.server.do(stage.room.chat, 2, "welcome")
         await caller.expect(": welcome$")
         assert f"listening on 127.0.0.1:{port}, 1 connected" in stage.command("status").stdout
         stage.until(lambda: stage.shown("[mcp] guest: hello"))
         assert stage.command("stop").returncode == 0
         assert b"The bridge is stopping." in await caller.rest()
-    assert said(stage) == ["[mcp] guest: hello", "!hint"]
+    assert said(stage) == ["[mcp] guest: hello", "!hint", "/Shrug"]
+    assert "hunter2" not in str(caller.seen) + stage.bridge.output
 
 
 @in_loop

@@ -240,6 +240,7 @@ async def test_the_feeds_commands_are_carried_out_in_order_or_raise(hosting):
         setattr(feed, name, recorder(name))
     async with hosting("well_behaved:acts", feed):
         errors = ["That is no address.", "The arguments of connect are wrong.", "That is too long."]
+        errors.append("The bridge could not do that: UnicodeEncodeError")
         assert await result_of(feed) == repr(errors)
     assert done == [
         ("say", "/plain \ud800é", "me"),

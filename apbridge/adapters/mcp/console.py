@@ -179,7 +179,7 @@ class Console:
             case _:
                 if word in ("who", "hints") and rest.startswith("#") and (number := self._number_of(rest)):
                     rest = self._names()[number]
-                line = line if line.startswith("!") else f"{word} {rest}"
+                line = line if line.startswith(("!", "/")) else f"{word} {rest}"
                 answer = self._context.command(person, line, most=MAX_LISTED, more_help=_HELP)
                 self._display.print(*answer, *[_BECOME_OWNER] * (answer == [OWNERS_ONLY]))
 

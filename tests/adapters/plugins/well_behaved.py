@@ -34,9 +34,9 @@ async def acts(context):
     feed.notify("careful", "warning")
     feed.stop()
     errors = []
-    for mistake in (lambda: feed.connect("bad"), lambda: feed.connect(5), lambda: feed.connect("x" * 10**6)):
+    for address in ("bad", 5, "x" * 10**6, "\ud800"):
         try:
-            mistake()
+            feed.connect(address)
         except CommandError as error:
             errors.append(str(error))
     return errors
