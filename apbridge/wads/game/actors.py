@@ -24,6 +24,10 @@ class Actor:
     corpse: bool = False
     hanging: bool = False
     height: float = 16
+    radius: float = 20
+    solid: bool = False
+    """Not set for the games' own monsters."""
+    shootable: bool = False
     sprite: str = ""
     """The engine leaves the thing out if the files lack this sprite."""
     state: int = 0
@@ -75,4 +79,8 @@ def stock_actors(things: tuple[str, ...]) -> Actors:
                 actors.by_patch[int(row["patch"])] = actor
             if row["number"] and (game in things or int(row["number"]) in _IN_EVERY_GAME):
                 actors.by_number[int(row["number"])] = actor
+    for row in table(__file__, "solids"):
+        for name in row["classes"].lower().split():
+            actor = actors.by_name[name]
+            actor.radius, actor.solid, actor.shootable = int(row["radius"]), True, bool(row["traits"])
     return actors

@@ -11,6 +11,7 @@ from apbridge.wads.remarks import Remarks
 from apbridge.wads.tokens import unescape
 
 _BITS = {"special": 1, "spawnceiling": 1 << 8, "corpse": 1 << 20, "countkill": 1 << 22}
+_BODY_BITS = {"solid": 2, "shootable": 4}
 _BITS_OF_SECOND_WORD = re.compile(r"transluc\d\d|lograv|floatbob|floorclip|dontdraw|boss|noteleport")
 # The pickups' sprites in DEHACKED's order, from 55 on, and how many frames each has.
 _FIRST_SPRITE = 55
@@ -132,6 +133,9 @@ class Patcher:
             actor.pickup, actor.hanging, actor.corpse, actor.monster = (
                 bool(bits & b) for b in _BITS.values()
             )
+            actor.solid, actor.shootable = (bool(bits & b) for b in _BODY_BITS.values())
+        if "width" in fields:
+            actor.radius = _number(fields["width"]) / 0x10000
         if actor.pickup:
             self._touched[actor] = None
         if height := fields.get("physical height") or fields.get("height"):
@@ -183,7 +187,7 @@ def _bits(text: str) -> int | None:
     bits = None
     for word in re.findall(r"[^,+|\s]+", text.lower()):
         if not _BITS_OF_SECOND_WORD.fullmatch(word):
-            bits = (bits or 0) | _BITS.get(word, _number(word))
+            bits = (bits or 0) | (_BITS | _BODY_BITS).get(word, _number(word))
     return bits
 
 

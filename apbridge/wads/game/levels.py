@@ -36,6 +36,8 @@ class Level:
     music_track: int = 0
     cluster: int = 0
     flags: frozenset[str] = frozenset()
+    boss_actions: tuple[tuple[str, int, int], ...] = ()
+    """UMAPINFO's: a class in lower case, and the line special and tag that its last death sets off."""
 
 
 @dataclass(slots=True)

@@ -26,6 +26,11 @@ def read_umapinfo(lump: Lump, campaign: Campaign) -> None:
             properties[key] = unescape(values[0])
             if key == "bossaction" and _acts(values):
                 level.flags -= {*BOSS_FLAGS, *BOSS_ACTIONS, "specialaction_killmonsters"}
+                if len(values) < 3:
+                    level.boss_actions = ()
+                else:
+                    action = (values[0].lower(), integer(values[1]) or 0, integer(values[2]) or 0)
+                    level.boss_actions += (action,)
             elif key == "episode" and values[0].lower() == "clear":
                 campaign.episodes.clear()
             elif key == "episode":

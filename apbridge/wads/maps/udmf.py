@@ -30,10 +30,10 @@ _SKILL_BITS = {f"skill{bit + 1}": 1 << bit for bit in range(16)}
 _FARTHEST = 32768
 
 
-class _Block:
+class Block:
     __slots__ = ("fields", "offset", "text")
 
-    def __init__(self, text: "_Text", found: re.Match[str]) -> None:
+    def __init__(self, text: "TextMap", found: re.Match[str]) -> None:
         self.text, self.offset = text, found.start(1)
         self.fields: dict[str, str] = dict(_FIELD.findall(found[2]))
 
@@ -60,17 +60,17 @@ class _Block:
         return self.fields.get(key) == "true"
 
 
-class _Text:
+class TextMap:
     def __init__(self, text: str, place: str) -> None:
         # Nothing that a scan reads minds its case.
         self._text = without_comments(text).lower().rstrip("\0\x1a \t\r\n")
         self._place = place
         self.namespace = ""
-        self.blocks: dict[str, list[_Block]] = defaultdict(list)
+        self.blocks: dict[str, list[Block]] = defaultdict(list)
         at = 0
         while at < len(self._text):
             if found := _BLOCK.match(self._text, at):
-                self.blocks[found[1]].append(_Block(self, found))
+                self.blocks[found[1]].append(Block(self, found))
             elif found := _FIELD.match(self._text, at):
                 self.namespace = found[2].strip('"') if found[1] == "namespace" else self.namespace
             else:
@@ -92,8 +92,8 @@ class _Text:
 def read_udmf(level: MapLumps, family: str) -> Layout:
     """Raises WadError."""
     place = level.place("TEXTMAP")
-    text = _Text(level.lumps["TEXTMAP"].text(), place)
-    numbering = _numbering(text.namespace, family)
+    text = TextMap(level.lumps["TEXTMAP"].text(), place)
+    numbering = numbering_of(text.namespace, family)
     vertices, lines, sectors = (text.blocks[kind] for kind in ("vertex", "linedef", "sector"))
     points = [vertex.point() for vertex in vertices]
     fronts, backs = ([line.whole(key, -1) & NO_SIDE for line in lines] for key in ("sidefront", "sideback"))
@@ -128,7 +128,7 @@ def read_udmf(level: MapLumps, family: str) -> Layout:
     return layout
 
 
-def _numbering(namespace: str, family: str) -> str:
+def numbering_of(namespace: str, family: str) -> str:
     if namespace in _NATIVE_NAMESPACES:
         return "zdoom"
     if namespace == "zdoomtranslated":
@@ -136,7 +136,7 @@ def _numbering(namespace: str, family: str) -> str:
     return "plain heretic" if "heretic" in (namespace, family) and namespace != "doom" else "doom"
 
 
-def _thing(block: _Block) -> Thing:
+def _thing(block: Block) -> Thing:
     return Thing(
         block.whole("type"),
         *block.point(),
@@ -151,7 +151,7 @@ def _thing(block: _Block) -> Thing:
     )
 
 
-def _specials(lines: list[_Block], numbering: str) -> list[Special]:
+def _specials(lines: list[Block], numbering: str) -> list[Special]:
     translated = doom_specials(numbering)
     specials = []
     for index, line in enumerate(lines):
