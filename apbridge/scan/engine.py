@@ -12,13 +12,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from apbridge.logic.files import Record
+from apbridge.scan.engine_files import file_options
 from apbridge.scan.gzaprc import gather_rules
 from apbridge.scan.itinerary import USUAL_STARTS, Plan, make_plan, note_unreached
 from apbridge.scan.logs import scan_in_log
 from apbridge.scan.request import Request, ScanError
 from apbridge.scan.scanner import Progress
 from apbridge.wads.game.library import Library
-from apbridge.wads.loading import PATCHES, opened
+from apbridge.wads.loading import opened
 from apbridge.wads.map_lumps import find_maps
 from apbridge.wads.remarks import Remarks
 
@@ -80,6 +81,7 @@ def scan_with_engine(
         raise ScanError("the engine needs the game's IWAD. Give it with --iwad")
     if request.mod is None or "GZAPHUB" not in _maps_in(request.mod):
         raise ScanError(f"{request.mod} is not the Archipelago mod: it has no map GZAPHUB")
+    patches = library.choose_patches(remarks)
     rules = gather_rules(request, library, remarks)
     plan = make_plan(request, library, rules)
     starts = plan.start or [name for name in USUAL_STARTS if name in library.maps]
@@ -92,15 +94,8 @@ def scan_with_engine(
         for file, text in _HELPER.items():
             (folder / "helper" / file).write_text(text, "utf-8")
         (folder / "scan.cfg").write_text(_commands(plan, [n for n in starts if n not in plan.prune]), "utf-8")
-        patches = [path for path in library.pwad_paths if path.suffix.lower() in PATCHES]
-        loaded = [
-            request.mod,
-            *(path for path in library.pwad_paths if path not in patches),
-            folder / "helper",
-        ]
-        line = [_executable(engine), "-iwad", str(library.iwad_path.resolve())]
-        for option, paths in (("-file", loaded), ("-deh", patches)):
-            line += [option, *(str(path.resolve()) for path in paths)] if paths else []
+        line = [_executable(engine), *file_options(library, request.mod, patches, folder)]
+        line.append(str(folder / "helper"))
         line += ["-config", str(folder / "engine.ini"), "-savedir", str(folder)]
         line += ["-noautoload", "-noautoexec", "-nosound", "-nostartup", "+logfile", _LOG]
         line += [word for setting, value in _SETTINGS.items() for word in (f"+{setting}", str(value))]

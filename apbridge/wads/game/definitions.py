@@ -10,8 +10,7 @@ from apbridge.wads.game.library import Library
 from apbridge.wads.game.mapinfo import read_mapinfo
 from apbridge.wads.game.scripts import review_classes
 from apbridge.wads.game.umapinfo import read_umapinfo
-from apbridge.wads.loading import PATCHES
-from apbridge.wads.lumps import Lump, WadError, named
+from apbridge.wads.lumps import WadError, named
 from apbridge.wads.remarks import Remarks
 
 _BOOM_FLAGS = frozenset({"compat_soundtarget", "compat_boomscroll", "compat_nombf21"})
@@ -66,10 +65,7 @@ def read_definitions(library: Library, remarks: Remarks) -> Definitions:
     for lump in named(library.iwad, "DEHACKED"):
         patcher.apply(lump, with_strings=not has_own_names)
     # The engine takes patches that are files of their own first.
-    patches = sorted(
-        named(library.pwads, "DEHACKED"), key=lambda lump: not lump.source.lower().endswith(PATCHES)
-    )
-    for lump in patches or _patches_beside(library, remarks):
+    for lump in dict.fromkeys([*library.choose_patches(remarks), *named(library.pwads, "DEHACKED")]):
         patcher.apply(lump)
     patcher.finish()
     return Definitions(library.game.family, campaign, actors, strings, _missing(library, actors))
@@ -92,21 +88,6 @@ def _read_campaign(library: Library) -> Campaign:
             if lumps:
                 break
     return campaign
-
-
-def _patches_beside(library: Library, remarks: Remarks) -> list[Lump]:
-    """A WAD that is made for the original game comes with its patch in a file of its own."""
-    patches = [
-        lump for each in library.pwads for lump in each.lumps if lump.name and lump.path.endswith(PATCHES)
-    ]
-    if len(patches) == 1:
-        remarks.notes.append(
-            f"Applied {patches[0].path} from {patches[0].source}. Players must load it with -deh."
-        )
-        return patches
-    for lump in patches:
-        remarks.warn(lump.place, "is one of several DEHACKED patches, and was not applied. Give it as a FILE")
-    return []
 
 
 def _missing(library: Library, actors: Actors) -> set[str]:

@@ -121,6 +121,11 @@ class Game:
         return self.things[-1]
 
     @property
+    def has_episodes(self) -> bool:
+        """Whether its maps have names such as E1M1."""
+        return next(self.levels()).name == "E1M1"
+
+    @property
     def filters(self) -> list[str]:
         parts = self.filter.split(".")
         group = "game-raven" if self.family == "heretic" else "game-doomchex"
