@@ -16,6 +16,7 @@ __all__ = [
     "Chat",
     "CommandError",
     "Death",
+    "Debt",
     "Event",
     "Feed",
     "Find",
@@ -145,6 +146,19 @@ class Game:
     running: bool
     """The game has entered a map, and has not been seen to quit."""
     map: str = ""
+    solo: bool = False
+    """The seed has one player, and so needs no room."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Debt:
+    """What a game other than the current one still owes its room."""
+
+    seed: str
+    slot: str
+    wad: str
+    checks: int
+    goal: bool
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -231,6 +245,12 @@ class Snapshot:
     goals_owed: int = 0
     checks_held: int = 0
     """Kept from a room that seems to have started afresh."""
+    goal_held: bool = False
+    """Kept from a room that contradicts the win, or that seems to have started afresh."""
+    debts: tuple[Debt, ...] = ()
+    """The part of `checks_owed` and `goals_owed` that is other games'."""
+    warnings: tuple[str, ...] = ()
+    """What stays wrong with the game until the player does something."""
     players: tuple[Player, ...] = ()
     hints: tuple[Hint, ...] = ()
     items: tuple[Item, ...] = ()
@@ -284,7 +304,7 @@ class Feed(Protocol):
         """Tell the game everything again.
 
         Keys are left out unless `keys`, as the game counts each one anew. `send_held` instead gives
-        the room the checks that were held back from it.
+        the room the checks, and the goal, that were held back from it.
         """
 
     def stop(self) -> None: ...

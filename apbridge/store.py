@@ -6,7 +6,7 @@ A commit survives the death of the process at once, and a power cut after the ne
 import os
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -39,6 +39,10 @@ _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, 
 
 class StoreError(Exception):
     """The message says what is wrong, in words for the player."""
+
+
+def damage_notice(aside: Path) -> str:
+    return f"The saved state was damaged. What could be read is kept, and the file is now {aside}."
 
 
 class _Damaged(sqlite3.DatabaseError):
@@ -76,9 +80,12 @@ class Store:
         checks: Iterable[tuple[Game, int, str]],
         logs: Mapping[str, Document | None],
         tuning: Iterable[tuple[str, str]],
+        forgotten: Collection[Game] = (),
     ) -> None:
-        """All or nothing. An empty state, or None, removes."""
+        """All or nothing. An empty state, or None, removes. So does `forgotten`, before the rest is saved."""
         rows: dict[str, Iterable[tuple[object, ...]]] = {
+            "DELETE FROM games WHERE (seed, slot, wad) = (?, ?, ?)": forgotten,
+            "DELETE FROM checks WHERE (seed, slot, wad) = (?, ?, ?)": forgotten,
             "REPLACE INTO games VALUES (?, ?, ?, ?, ?)": [
                 (*key, *_sealed(each)) for key, each in games.items()
             ],

@@ -27,6 +27,11 @@ _MAX_CONTINUATION_LINES = 200
 
 _RECORD = re.compile(r"AP-([A-Z][A-Z-]{0,30})(?: +(.*))?", re.DOTALL)
 _BANNER = re.compile(r"Loading (\w{0,30}Archipelago) client library version (.*)")
+_GLUED = re.compile(r"AP-(XON|XOFF|ACK|CHECK|CHAT|STATUS|DEATH|KEY|REGION|NOTE|VISITED|WEAPONS) \{")
+_FILE_LOADED = re.compile(r" ?adding (.+), \d+ lumps")
+_SINGLE_PLAYER = re.compile(r"Item/enemy layout: .*\. Singleplayer: yes\.")
+# UZDoom puts the player's number after the nick.
+_AFTER_NICK = re.compile(r"(?: \[\d{1,2}\])?: (?P<said>.*)| is now known as (?P<nick>.+)", re.DOTALL)
 _HEADING_RULE = "-" * 40
 _HEADING = re.compile(r"(\S+) - .*")
 # The delimiter shows that the number was written in full.
@@ -60,10 +65,24 @@ class LogParser:
             return self._continue_map(line)
         if line.startswith(TEXT_PREFIX):
             return records.Echo() if self._nick else None
-        if self._nick and line.startswith(self._nick + ": ") and not line.startswith(_DEATH_ECHO):
-            return records.Chat(line[len(self._nick) + 2 :])
+        if line.startswith(_DEATH_ECHO):
+            return records.Killed()
+        nick = self._nick
+        if nick and line.startswith(nick) and (match := _AFTER_NICK.fullmatch(line, len(nick))):
+            self._nick = match["nick"] or nick
+            return records.Renamed(self._nick) if match["nick"] else records.Chat(match["said"])
         if after_rule and (match := _HEADING.fullmatch(line)):
             return records.LevelEntered(match[1])
+        if "AP-" in line and (match := _GLUED.search(line)):
+            before = line[: match.start()]
+            return None if TEXT_PREFIX in before or _DEATH_ECHO in before else records.Glued(match[1])
+        return self._parse_start_up(line)
+
+    def _parse_start_up(self, line: str) -> Record | None:
+        if "adding " in line and (match := _FILE_LOADED.fullmatch(line)):
+            return records.FileLoaded(match[1])
+        if line.startswith("Item/") and _SINGLE_PLAYER.fullmatch(line):
+            return records.SinglePlayer()
         if line.startswith("Loading ") and (match := _BANNER.match(line)):
             return records.Banner(release_of_banner(match[1], match[2]))
         return records.LogOpened() if line.startswith("Log started: ") else None

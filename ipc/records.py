@@ -12,6 +12,18 @@ class LogOpened:
 
 
 @dataclass(frozen=True, slots=True)
+class FileLoaded:
+    """The engine has loaded a file, or a folder."""
+
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class SinglePlayer:
+    """The patch is of a one-player seed, which needs no room."""
+
+
+@dataclass(frozen=True, slots=True)
 class Banner:
     """The mod has loaded."""
 
@@ -95,6 +107,25 @@ class Echo:
 
 
 @dataclass(frozen=True, slots=True)
+class Killed:
+    """The game has acted on a DEATH message."""
+
+
+@dataclass(frozen=True, slots=True)
+class Renamed:
+    """The player has taken another nick."""
+
+    nick: str
+
+
+@dataclass(frozen=True, slots=True)
+class Glued:
+    """What looks like a record, after text that another mod did not end. Its author is not known."""
+
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
 class Malformed:
     """A line that claims to be a record but cannot be used."""
 
@@ -104,6 +135,8 @@ class Malformed:
 
 Record = (
     LogOpened
+    | FileLoaded
+    | SinglePlayer
     | Banner
     | Xon
     | Xoff
@@ -116,5 +149,8 @@ Record = (
     | Scanned
     | LevelEntered
     | Echo
+    | Killed
+    | Renamed
+    | Glued
     | Malformed
 )

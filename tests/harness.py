@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+from apbridge.control.card import Card
 from apbridge.control.client import talk_to
 from apbridge.folder import Folder
 from apbridge.sim.engine import Engine
@@ -63,6 +64,7 @@ class BridgeProcess:
 
         wait_for(is_ready)
         wait_for(self._answers)
+        wait_for(lambda: (card := Card.read(self.folder.control)) and card.token)
 
     def ask(self, command, **arguments):
         with talk_to(self.folder) as client:

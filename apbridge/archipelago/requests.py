@@ -20,7 +20,9 @@ def encode(request: Request) -> str:
     return orjson.dumps([request]).decode()
 
 
-def connect(slot: str, game: str, password: str | None, version: tuple[int, int, int]) -> Request:
+def connect(
+    slot: str, game: str, password: str | None, version: tuple[int, int, int], *, deaths: bool
+) -> Request:
     return {
         "cmd": "Connect",
         "name": slot,
@@ -30,7 +32,7 @@ def connect(slot: str, game: str, password: str | None, version: tuple[int, int,
         "version": {**dict(zip(("major", "minor", "build"), version, strict=True)), "class": "Version"},
         "items_handling": _ALL_ITEMS,
         # The game's own menu decides whether deaths count, and does not tell the client.
-        "tags": ["DeathLink"],
+        "tags": ["DeathLink"] if deaths else [],
         "slot_data": True,
     }
 

@@ -27,6 +27,7 @@ class Login:
     games: tuple[str, ...]
     """Names that the slot's game may have, the likeliest first."""
     passwords: tuple[str, ...] = field(default=(), repr=False)
+    deaths: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,8 +140,11 @@ class Session:
         self._connect()
 
     def _connect(self) -> None:
+        login = self._login
         self._requests.append(
-            requests.connect(self._login.slot, self._games[0], self._passwords[0], self._version)
+            requests.connect(
+                login.slot, self._games[0], self._passwords[0], self._version, deaths=login.deaths
+            )
         )
 
     def _try_again(self, errors: tuple[str, ...]) -> Iterator[Event]:

@@ -58,7 +58,7 @@ class Connection:
         self._route.troubles.clear()
         self._told.clear()
 
-    def steer(self, addresses: tuple[Address, ...], *, wanted: bool, may_wake: bool) -> None:
+    def steer(self, addresses: tuple[Address, ...], *, wanted: bool, may_wake: bool, in_play: bool) -> None:
         self.addresses = addresses
         if not (wanted and addresses):
             if self._dialling:
@@ -66,18 +66,19 @@ class Connection:
                 self._dialling = None
                 self.start_over()
             return
-        dial = Dial(self._game, addresses, may_wake, afresh=False)
+        dial = Dial(self._game, addresses, may_wake, in_play, afresh=False)
         if dial == self._dialling and not self._afresh:
             return
         if self._dialling and self._dialling.addresses != addresses:
             self._afresh |= not self._session or self.address not in addresses
         if self._afresh:
             self._session, self._dropped = None, False
-        self._context.emit(Dial(self._game, addresses, may_wake, self._afresh))
+        self._context.emit(Dial(self._game, addresses, may_wake, in_play, self._afresh))
         self._dialling, self._afresh = dial, False
 
     def opened(self, address: Address, games: tuple[str, ...]) -> None:
-        login = sessions.Login(self._game.seed, self._game.slot, games, self._route.passwords())
+        passwords, deaths = self._route.passwords(), self._context.options.deaths
+        login = sessions.Login(self._game.seed, self._game.slot, games, passwords, deaths)
         self._session = sessions.Session(login)
         self.address, self._opened_at, self._dropped = address, self._context.now, False
 

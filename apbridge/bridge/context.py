@@ -32,12 +32,15 @@ class Context:
     def notify(self, text: str, level: Level = "info") -> None:
         self.emit(Notify(text, level))
 
-    def warn_once(self, text: str) -> None:
-        if text not in self._warned:
-            self._warned[text] = None
-            self.notify(text, "warning")
-            if len(self._warned) > _MAX_REMEMBERED_WARNINGS:
-                del self._warned[next(iter(self._warned))]
+    def warn_once(self, text: str) -> bool:
+        """Tell whether it was news."""
+        if text in self._warned:
+            return False
+        self._warned[text] = None
+        self.notify(text, "warning")
+        if len(self._warned) > _MAX_REMEMBERED_WARNINGS:
+            del self._warned[next(iter(self._warned))]
+        return True
 
     def is_within(self, seconds: float, since: float) -> bool:
         """False too once the clock has been set back, so that nothing waits for it to catch up."""

@@ -20,6 +20,8 @@ class Dial:
     game: GameKey
     addresses: tuple[Address, ...]
     may_wake: bool
+    in_play: bool
+    """Otherwise a room that is away is tried ever more rarely."""
     afresh: bool
     """End the present connection or wait, and report nothing more of it."""
 
@@ -57,6 +59,15 @@ class SaveNames:
 
 
 @dataclass(frozen=True, slots=True)
+class Survey:
+    """Find the game's patch among these files, and read it and the game's saves."""
+
+    game: GameKey
+    files: tuple[str, ...]
+    save_folders: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class InventoryChanged:
     """The slot's items, or its names, are new to the tracker."""
 
@@ -84,4 +95,12 @@ class Notify:
     level: Level = "info"
 
 
-Effect = Dial | HangUp | Drop | Send | LoadNames | SaveNames | InventoryChanged | Announce | Notify
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """For the one who typed a command, and for nobody else."""
+
+    text: str
+
+
+LinkEffect = Dial | HangUp | Drop | Send
+Effect = LinkEffect | LoadNames | SaveNames | Survey | InventoryChanged | Announce | Notify | Answer

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from apbridge.archipelago.address import Address
 from apbridge.archipelago.packets import NamePackage, Packet
 from apbridge.bridge.saved import GameKey
+from apbridge.bridge.seed import Rules, Save
 from ipc.messages import Reach
 
 
@@ -15,6 +16,8 @@ class LogRead:
     cursor: tuple[int, int]
     history: bool
     """The lines were written while nobody was listening, so their chat and deaths are stale."""
+    outdated_at: float = 0.0
+    """When they were written, if another log has been written since. Their game is not the current one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +71,24 @@ class Reachable:
 
 
 @dataclass(frozen=True, slots=True)
+class Surveyed:
+    """The answer to `Survey`, and news of a later save. All is empty if the patch was not found."""
+
+    game: GameKey
+    patch: str = ""
+    rules: Rules | None = None
+    saves: dict[str, Save] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Reconfigured:
+    """The player has changed these settings."""
+
+    show: frozenset[str]
+    deaths: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Tick:
     """Sent about once a second."""
 
@@ -94,6 +115,26 @@ class Expect:
 
 
 @dataclass(frozen=True, slots=True)
+class Locate:
+    """Where the expected game's patch is, and the save folder that the player named, if any."""
+
+    patch: str
+    saves: str
+
+
+@dataclass(frozen=True, slots=True)
+class Forget:
+    game: GameKey
+
+
+@dataclass(frozen=True, slots=True)
+class Typed:
+    """A line from the player: chat, or a command that starts with a slash."""
+
+    line: str = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Say:
     text: str
     origin: str = ""
@@ -117,9 +158,12 @@ class Resync:
     send_held: bool = False
 
 
-RoomEvent = RoomOpened | RoomSaid | RoomClosed | NamesLoaded | Reachable
-Command = Expect | Say | Die | Connect | Resync
-Event = LogRead | LogRestarted | CaughtUp | Tick | Watched | StoreReplaced | RoomEvent | Command
+RoomEvent = RoomOpened | RoomSaid | RoomClosed
+GameEvent = RoomEvent | NamesLoaded | Reachable | Surveyed
+Command = Expect | Locate | Forget | Typed | Say | Die | Connect | Resync
+Event = (
+    LogRead | LogRestarted | CaughtUp | Tick | Watched | Reconfigured | StoreReplaced | GameEvent | Command
+)
 
 
 class Declined(Exception):

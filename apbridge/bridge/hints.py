@@ -6,7 +6,7 @@ from apbridge.archipelago import packets
 from apbridge.archipelago.room import Room
 from apbridge.archipelago.text import Span, item_span, location_span, player_span
 from apbridge.bridge.colours import paint
-from apbridge.bridge.naming import is_exit, map_of_location, scope_of_item
+from apbridge.bridge.item_names import is_exit, map_of_location, scope_of_item
 from ipc.messages import Hint, Peek
 from ipc.releases import Release
 

@@ -13,6 +13,8 @@ A check, or the goal, is owed until the room confirms it. At each login the room
 `seen` is a check that someone else caused. `rejected` is one of a location that the slot does not have.
 `repeated` is one that the room once had and that was made again in its absence: owed, since it is new to
 a room that has started afresh, and still a sign by which the old room is known.
+
+The goal may also be `doubted`: the game has reported a win that the room contradicts.
 """
 
 from collections.abc import Iterable, Mapping
@@ -21,7 +23,7 @@ from dataclasses import dataclass
 from apbridge.archipelago.room import Room
 
 OWED, CONFIRMED, HELD, SEEN, REJECTED, FORGOTTEN = "owed", "confirmed", "held", "seen", "rejected", ""
-REPEATED = "repeated"
+REPEATED, DOUBTED = "repeated", "doubted"
 _OWING = (OWED, REPEATED)
 _ONCE_HAD = (CONFIRMED, SEEN, REPEATED)
 
@@ -31,6 +33,7 @@ class Reckoning:
     lost: int
     held: int
     rejected: int
+    afresh: bool
 
 
 class Ledger:
@@ -81,13 +84,22 @@ class Ledger:
         self.confirm(room.checked)
         if self.goal == CONFIRMED:
             self.goal = HELD if afresh else OWED
-        return Reckoning(lost, held, rejected)
+        return Reckoning(lost, held, rejected, afresh)
+
+    def unknown(self, locations: Iterable[int]) -> set[int]:
+        return {location for location in locations if location not in self._checks}
+
+    def count_made(self) -> int:
+        """The checks that the room has, or is to get."""
+        return sum(state not in (HELD, REJECTED) for state in self._checks.values())
+
+    def hold(self, locations: Iterable[int]) -> None:
+        for location in locations:
+            self._set(location, HELD)
 
     def release_held(self) -> None:
         for location in list(self.held):
             self._set(location, OWED)
-        if self.goal == HELD:
-            self.goal = OWED
 
     def take_unsaved(self) -> dict[int, str]:
         unsaved, self._unsaved = self._unsaved, {}

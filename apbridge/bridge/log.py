@@ -12,6 +12,8 @@ from ipc.records import Xon
 from ipc.releases import NEWEST_FIRST, Release
 
 MAX_EARLY_RECORDS = 10_000
+_MAX_FILES = 60
+_MAX_PATH = 1000
 
 _UNSAFE_IN_FILE_NAME = re.compile(r'[\0-\x1f\x7f-\x9f<>:"/\\|?*]|^[. ]')
 # Windows takes these for devices, whatever follows the dot.
@@ -34,6 +36,9 @@ class Log:
         self.release: Release | None = next((r for r in NEWEST_FIRST if r.name == saved.get("release")), None)
         self.nick: str = saved.get("nick", "")
         self.map: str = saved.get("map", "")
+        self.files: list[str] = saved.get("files", [])
+        """The archives that the engine loaded, the patch among them."""
+        self.is_solo: bool = saved.get("solo", False)
         self.tuning_file: str = saved.get("tuning_file", "")
         self.early: list[tuple[int, str | None]] = [(check, line) for check, line in saved.get("early", ())]
         """Checks and tuning lines that wait for an XON to say whose they are."""
@@ -43,7 +48,8 @@ class Log:
         """What the file held before it was emptied, in case that happened under a running game."""
         self._context = context
         if run := saved.get("run"):
-            self.run = Run(context, GameKey(*run["game"]), run["size"], run)
+            older = {"map": self.map.upper(), "levels_entered": 1}  # for a run that was saved without them
+            self.run = Run(context, GameKey(*run["game"]), run["size"], older | run)
 
     def save(self) -> Document:
         return {
@@ -52,10 +58,20 @@ class Log:
             "release": self.release and self.release.name,
             "nick": self.nick,
             "map": self.map,
+            "files": list(self.files),
+            "solo": self.is_solo,
             "tuning_file": self.tuning_file,
             "early": [list(pair) for pair in self.early],
             "run": self.run and self.run.save(),
         }
+
+    def note_file(self, path: str) -> None:
+        if not path.lower().endswith(".wad") and len(path) < _MAX_PATH and len(self.files) < _MAX_FILES:
+            self.files.append(path)
+
+    def begin_engine(self, release: Release) -> None:
+        self.release, self.interrupted, self.run = release, None, None
+        self.early, self.map, self.is_solo = [], "", False
 
     def begin_run(self, xon: Xon, left: Leftovers | None) -> Run:
         in_lump = left.items if left else []
@@ -64,14 +80,16 @@ class Log:
             "in_flight": [[message_id, item.id, item.total] for message_id, item in in_lump],
         }
         self.run = Run(self._context, GameKey(xon.seed, xon.slot, xon.wad), xon.size, saved)
-        self.nick = xon.nick
+        self.run.entered_level(self.map.upper(), history=True)  # its heading comes before the XON
+        self.nick, self.interrupted = xon.nick, None
         self.tuning_file = tuning_file_name(xon.wad, self._context.now)
         return self.run
 
     def resume_interrupted_run(self) -> None:
         if (before := self.interrupted) and not self.run:
             self.run, self.release, self.nick = before.run, before.release, before.nick
-            self.map, self.tuning_file = before.map, before.tuning_file
+            self.map, self.tuning_file = self.map or before.map, before.tuning_file
+            self.files, self.is_solo = before.files, before.is_solo
         self.interrupted = None
 
 

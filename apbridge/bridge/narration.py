@@ -10,7 +10,7 @@ from apbridge.archipelago.room import Room
 from apbridge.archipelago.text import Span, games_named_in, render
 from apbridge.bridge.context import Context
 from apbridge.bridge.effects import Announce, Kind
-from apbridge.bridge.names import Names
+from apbridge.bridge.name_lookup import NameLookup
 
 MAX_WAITING = 20_000
 MAX_MESSAGE_CHARACTERS = 16_000
@@ -42,7 +42,9 @@ _PASSWORD_SET = re.compile(r"(!admin\s+/option\s+\w*password\s+).+", re.IGNORECA
 
 
 class Narrator:
-    def __init__(self, context: Context, room: Room, names: Names, origin_of: Callable[[str], str]) -> None:
+    def __init__(
+        self, context: Context, room: Room, names: NameLookup, origin_of: Callable[[str], str]
+    ) -> None:
         """`origin_of` tells who asked for a line of this slot's own chat."""
         self._context = context
         self._room = room

@@ -39,6 +39,13 @@ class Route:
         named = _forms(self._chosen or self._options.server)
         return named if current and named else tuple(dict.fromkeys((*self._known, *named)))
 
+    def is_known(self) -> bool:
+        return bool(self._known)
+
+    def forget_other_seeds(self) -> None:
+        wrong = {address for address, trouble in self.troubles.items() if trouble.state == "wrong seed"}
+        self._known = [address for address in self._known if address not in wrong]
+
     def passwords(self) -> tuple[str, ...]:
         """Only for a room that has shown this slot's seed. Its own goes before what may be another game's."""
         in_addresses = [address.password for address in (self._chosen, self._options.server) if address]
@@ -102,7 +109,7 @@ def wrong_seed(address: Address, game: GameKey, seed: str) -> Trouble:
 def refused(address: Address, game: GameKey, errors: tuple[str, ...], *, had_password: bool) -> Trouble:
     explanations = {
         "InvalidPassword": ("The password is wrong." if had_password else "It needs a password.")
-        + " Give it with --password, or with `apbridge connect --password`.",
+        + " Type /password PASSWORD, or use `apbridge connect --password`.",
         "InvalidSlot": f"It has no slot named {game.slot}. Use your own patch from this room.",
         "InvalidGame": f"Its slot {game.slot} plays another game than {game.wad}. "
         "Check that the patch is from this room, and that the mod is of the same release as the apworld.",

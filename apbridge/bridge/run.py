@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from apbridge.archipelago.text import Span
 from apbridge.bridge.colours import lines_of, paint
 from apbridge.bridge.context import Context
+from apbridge.bridge.deaths import Deaths
+from apbridge.bridge.key_count import KeyCount
 from apbridge.bridge.saved import Document, GameKey
 from ipc.ids import id_at
 from ipc.messages import Checked, Death, Hint, Item, Message, Peek, Reach, Text, Track
@@ -13,10 +15,12 @@ from ipc.outbox import MAX_LUMP_SIZE, MIN_LUMP_SIZE, Outbox
 from ipc.receipts import Receipts
 from ipc.releases import NEWEST, Release
 
-MAX_WAITING_DEATHS = 1000
 MAX_WAITING_LINES = {"items": 25, "all-items": 25, "joins": 25}
 MAX_WAITING_LINES_OTHERWISE = 150
+ALWAYS = "always"
+"""The topic of text that no setting hides."""
 
+_MAX_UNJUDGED_MAPS = 200
 _NOUNS = {"items": "items", "all-items": "items for others", "results": "lines"}
 
 
@@ -27,6 +31,16 @@ class Run:
         self.release: Release = NEWEST
         self.ended: bool = saved.get("ended", False)
         self.won: bool = saved.get("won", False)
+        self.map: str = saved.get("map", "")
+        self.levels_entered: int = saved.get("levels_entered", 0)
+        self.needs_repeat: bool = saved.get("needs_repeat", False)
+        """The game has entered a level, and may have lost what it was told before."""
+        self.unjudged_maps: list[str] = list(saved.get("unjudged_maps", ()))
+        """Those entered, of which the room has yet to say whether they were open."""
+        self.locked_map: str = saved.get("locked_map", "")
+        """The first that was not."""
+        self.has_lost_checks = False
+        """The log has had a check that could not be used."""
         self.room_state = ""
         """What the player was last told of the room."""
         self.outbox = Outbox(
@@ -35,13 +49,17 @@ class Run:
             dict(saved.get("delivered", ())),
             [(message_id, Item(item, total)) for message_id, item, total in saved.get("in_flight", ())],
             dict(saved.get("counted", ())),
+            saved.get("acknowledged_id", ""),
         )
+        self.deaths = Deaths(context, self.outbox, saved.get("died_at", 0.0))
+        self.key_count = KeyCount(context, saved.get("key_count", {}))
+        self.counted_keys: set[int] = set()
         self._context = context
+        self._has_changed = False
         self._receipts = Receipts()
         self._checked: set[int] = set()
         self._hints: set[Hint | Peek] = set()
         self._tracked: dict[int, Reach] = {}
-        self._deaths_waiting = 0
         self._topics_waiting: deque[str] = deque()
         self._lines_waiting: Counter[str] = Counter()
         self._lines_skipped: Counter[str] = Counter()
@@ -52,7 +70,15 @@ class Run:
             "size": self.size,
             "ended": self.ended,
             "won": self.won,
+            "map": self.map,
+            "levels_entered": self.levels_entered,
+            "needs_repeat": self.needs_repeat,
+            "unjudged_maps": list(self.unjudged_maps),
+            "locked_map": self.locked_map,
+            "died_at": self.deaths.died_at,
+            "key_count": self.key_count.save(),
             "last_id": self.outbox.last_id,
+            "acknowledged_id": self.outbox.acknowledged_id,
             "delivered": [list(pair) for pair in self.outbox.delivered.items()],
             "counted": [list(pair) for pair in self.outbox.counted.items()],
             "in_flight": [
@@ -60,16 +86,28 @@ class Run:
             ],
         }
 
+    def take_change(self) -> bool:
+        """Whether it needs saving for a cause other than its log or its lump."""
+        has_changed, self._has_changed = self._has_changed, False
+        return has_changed
+
     def can_listen(self) -> bool:
         return MIN_LUMP_SIZE <= self.size <= MAX_LUMP_SIZE
 
     # State: sent where it differs from what this run has had.
 
-    def give(self, item: int, total: int, *, singly: bool) -> None:
-        """`singly` is for a key of which there are several."""
-        self.outbox.put(Item(item, total))
-        if singly:
-            self.outbox.keys.add(item)
+    def give(self, item: int, total: int, *, is_counted: bool) -> None:
+        """`is_counted` is for a key of which there are several."""
+        if is_counted or item in self.counted_keys:
+            self.counted_keys.add(item)
+            self.outbox.put_copies(item, total)
+        else:
+            self.outbox.put(Item(item, total))
+
+    def recount(self, keys: Mapping[int, int]) -> None:
+        """Note how many copies of these keys the game holds."""
+        self.outbox.counted = +Counter({**self.outbox.counted, **keys})
+        self._has_changed = True
 
     def mark_checked(self, locations: Iterable[int]) -> None:
         for location in sorted(set(locations) - self._checked):
@@ -88,22 +126,27 @@ class Run:
                 self._tracked[location] = reach
                 self.outbox.put(Track(location, reach))
 
+    def repeat(self, items: Iterable[int], hints: Iterable[Hint | Peek], *, tracking: bool) -> None:
+        """Send these again, and the checks. Of `hints`, only those that the game has had."""
+        for item in items:
+            self.outbox.repeat_item(item)
+        for message in (*filter(self._hints.__contains__, hints), *map(Checked, sorted(self._checked))):
+            self.outbox.repeat(message)
+        if tracking:
+            reachable, self._tracked = self._tracked, {}
+            self.track(reachable)
+
     def forget_what_was_told(self, items: Iterable[int]) -> None:
         self._checked.clear()
         self._hints.clear()
         self._tracked.clear()
         for item in items:
-            self.outbox.put_again(item)
+            self.outbox.repeat_item(item)
 
-    # Events: sent once, and only so many.
-
-    def kill(self, source: str, cause: str) -> None:
-        if self._deaths_waiting < MAX_WAITING_DEATHS:
-            self._deaths_waiting += 1
-            self.outbox.put(Death(source[:300], cause[:300]))
+    # Text: sent once, and only so much.
 
     def show(self, topic: str, spans: Iterable[Span]) -> None:
-        if topic not in self._context.options.show:
+        if topic != ALWAYS and topic not in self._context.options.show:
             return
         for line in lines_of(spans):
             if self._lines_waiting[topic] < MAX_WAITING_LINES.get(topic, MAX_WAITING_LINES_OTHERWISE):
@@ -120,24 +163,36 @@ class Run:
         for message in read:
             if isinstance(message, Text):
                 self._lines_waiting[self._topics_waiting.popleft()] -= 1
-            self._deaths_waiting -= isinstance(message, Death)
+            elif isinstance(message, Death):
+                self.deaths.died()
+            elif isinstance(message, Item) and message.id in self.counted_keys:
+                self.key_count.given(message.id)
         for topic in [topic for topic in self._lines_skipped if not self._lines_waiting[topic]]:
             summary = f"...and {self._lines_skipped.pop(topic):,} more {_NOUNS.get(topic, 'messages')}."
             self._put_line(topic, [Span(summary)])
 
     def echoed(self) -> None:
-        self._repeat(self._receipts.echoed())
+        self._send_dropped(self._receipts.echoed())
 
-    def entered_level(self) -> None:
-        self._repeat(self._receipts.level_entered(self._context.now))
+    def entered_level(self, map_name: str, *, history: bool) -> None:
+        self.map = map_name
+        self.needs_repeat = self.levels_entered > 0
+        self.key_count.entered(map_name, is_first=not self.levels_entered)
+        self.levels_entered += 1
+        self.deaths.lives()
+        if map_name not in self.unjudged_maps and len(self.unjudged_maps) < _MAX_UNJUDGED_MAPS:
+            self.unjudged_maps.append(map_name)
+        if not history:
+            self._send_dropped(self._receipts.level_entered(self._context.now))
 
     def tick(self) -> None:
-        self._repeat(self._receipts.overdue(self._context.now))
+        self.deaths.tick()
+        self._send_dropped(self._receipts.overdue(self._context.now))
 
-    def _repeat(self, dropped: list[Message]) -> None:
+    def _send_dropped(self, dropped: list[Message]) -> None:
         for message in dropped:
             if isinstance(message, Item):
-                self.outbox.put_again(message.id)
+                self.outbox.repeat_item(message.id)
             elif not isinstance(message, Track):
                 self.outbox.put(message)
             elif message.location not in self._checked and message.location in self._tracked:

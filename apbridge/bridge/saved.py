@@ -30,6 +30,8 @@ class Checkpoint:
     In that order, a restarted bridge knows of every ITEM that the game may have read.
     """
 
+    forgotten: list[tuple[str, str, str]] = field(default_factory=list)
+    """Games to remove before the rest is saved."""
     games: dict[tuple[str, str, str], Document] = field(default_factory=dict)
     checks: list[tuple[tuple[str, str, str], int, str]] = field(default_factory=list)
     logs: dict[str, Document | None] = field(default_factory=dict)
@@ -40,3 +42,14 @@ class Checkpoint:
     """None until the logs have been read, since only they tell what the game has acknowledged."""
     lump_size: int | None = None
     """None unless a running game has reported one."""
+
+    def add(self, later: "Checkpoint") -> None:
+        """Take in what a later one has to save."""
+        if gone := later.forgotten:
+            self.games = {game: saved for game, saved in self.games.items() if game not in gone}
+            self.checks = [check for check in self.checks if check[0] not in gone]
+        self.forgotten += gone
+        self.games |= later.games
+        self.checks += later.checks
+        self.logs |= later.logs
+        self.tuning += later.tuning

@@ -1,25 +1,26 @@
 """One player's place in one multiworld: relays between its room and the run that is playing it."""
 
-from collections.abc import Iterable
-
 from apbridge.archipelago import requests
 from apbridge.archipelago import session as sessions
 from apbridge.archipelago.packets import DataPackage, DeathLink, PrintJSON
 from apbridge.archipelago.requests import Request
 from apbridge.archipelago.room import Room
 from apbridge.archipelago.text import Span
-from apbridge.bridge import events, hints
+from apbridge.bridge import events, guards
 from apbridge.bridge.connection import Connection
 from apbridge.bridge.context import Context
 from apbridge.bridge.effects import Announce, InventoryChanged, Level, Send
-from apbridge.bridge.ledger import CONFIRMED, HELD, OWED, REJECTED, Ledger
-from apbridge.bridge.names import Names
-from apbridge.bridge.naming import key_of_item, may_be_key
+from apbridge.bridge.files import Files
+from apbridge.bridge.goal import Goal
+from apbridge.bridge.ledger import HELD, REJECTED, Ledger
+from apbridge.bridge.name_lookup import NameLookup
 from apbridge.bridge.narration import Narrator
+from apbridge.bridge.outgoing import Outgoing
 from apbridge.bridge.route import Route
-from apbridge.bridge.run import Run
+from apbridge.bridge.run import ALWAYS, Run
 from apbridge.bridge.saved import Document, GameKey
-from apbridge.bridge.speech import Speech
+from apbridge.bridge.seed import Save
+from apbridge.bridge.supply import Supply
 from ipc.messages import Reach
 from ipc.releases import Release, game_names, release_of_game
 
@@ -27,9 +28,11 @@ LINGER = 12 * 3600.0
 """Seconds after a game has quit for which its room is still dialled."""
 WAKE_WINDOW = 600.0
 """Seconds after a sign of play for which a hosted room is worth waking."""
+SILENCE = 3600.0
+"""Seconds without a line in the log, after which an engine that never said XOFF is taken to have ended."""
 
 _LOST = "The room cannot be reached. Play on: your checks are kept."
-_NO_ADDRESS = "The room's address is not known. Give it with --server, or with `apbridge connect ADDRESS`."
+_NO_ADDRESS = "The room's address is not known. Type /connect ADDRESS, or give it with --server."
 
 
 class Slot:
@@ -38,24 +41,65 @@ class Slot:
         self.ledger = ledger
         self.route = Route(context.options, saved)
         self.connection = Connection(context, game, self.route, self._tell)
-        self.run: Run | None = None
-        self.last_room: Room | None = None
-        """Kept while the room is away, for a game that starts meanwhile and for onlookers."""
-        self.reachable: dict[int, Reach] = {}
+        self.files = Files(context, game, saved)
+        self.goal = Goal(ledger, self.files, saved)
+        self.supply = Supply(self.files)
         self.played_at: float = saved.get("played_at", 0.0)
+        self.is_solo: bool = saved.get("solo", False)
         self.is_current = False
         self._context = context
         self._title: str = saved.get("title", "")
+        self._locations: int = saved.get("locations", 0)
         self._release: Release | None = None
         self._active_at = float("-inf")
-        self._speech = Speech(context, game.slot)
-        self._names: Names | None = None
+        self._outgoing = Outgoing(context, game.slot)
         self._narrator: Narrator | None = None
-        self._hints_due = False
+        self._in_transit: set[int] = set()
+        self._unjudged_saves: list[Save] = []
+
+    @property
+    def run(self) -> Run | None:
+        return self.supply.run
+
+    @property
+    def last_room(self) -> Room | None:
+        return self.supply.room
+
+    @property
+    def reachable(self) -> dict[int, Reach]:
+        return self.supply.reachable
 
     def save(self) -> Document:
-        ours = {"title": self._title, "played_at": self.played_at, "goal": self.ledger.goal}
-        return ours | self.route.save() | {"owes": self.ledger.owes()}
+        ours = {
+            "title": self._title,
+            "played_at": self.played_at,
+            "solo": self.is_solo,
+            "locations": self.location_count(),
+            "owes": self.owes(),
+        }
+        return ours | self.route.save() | self.files.save() | self.goal.save()
+
+    def has_room(self) -> bool:
+        """False for a one-player seed that has been given none."""
+        return not self.is_solo or self.route.is_known()
+
+    def owes(self) -> bool:
+        return self.has_room() and (self.ledger.owes() or bool(self._unjudged_saves))
+
+    def is_active(self) -> bool:
+        return self._context.is_within(WAKE_WINDOW, self._active_at)
+
+    def location_count(self) -> int:
+        """0 until the room has been reached."""
+        room = self.last_room
+        return len(room.checked) + len(room.missing) if room else self._locations
+
+    def warnings(self) -> list[str]:
+        """What stays wrong until the player does something."""
+        found = [guards.held_goal_warning(self.goal.doubt)] if self.goal.doubt else []
+        if self.run and self.run.locked_map:
+            found.append(guards.locked_map_warning(self.run.locked_map))
+        return found
 
     def note_play(self, *, live: bool) -> None:
         if not self._context.is_within(60, self.played_at):
@@ -64,69 +108,73 @@ class Slot:
             self._active_at = self._context.now
 
     def attach(self, run: Run, release: Release | None) -> None:
-        self.run, self._release = run, release
+        self.supply.run, self._release = run, release
         if self.connection.trouble():
             self.connection.start_over()
         self._sync_run()
 
+    def detach(self) -> None:
+        self.supply.run = None
+
     def settle(self) -> None:
-        """Bring the link, and what the game knows of it, in line with all that has happened."""
-        context, owes = self._context, self.ledger.owes()
-        lingers = self.connection.room or context.options.server or context.is_within(LINGER, self.played_at)
-        self.connection.steer(
-            self.route.addresses(current=self.is_current),
-            wanted=owes or (self.is_current and bool(self.run or lingers)),
-            may_wake=owes or context.is_within(WAKE_WINDOW, self._active_at),
-        )
+        """Bring the room, the link and the game in line with all that has happened."""
+        self.files.survey_if_due()
+        if (room := self.connection.room) and (names := self.supply.names):
+            self._deliver(room, names)
+            self._judge_maps(room)
+        self.supply.settle()
+        self._steer()
         if (state := self.connection.state()) == "connecting":
             return
-        fresh, chat_lost = self._speech.take_held(connected=state == "connected")
-        for request in fresh:
-            self._send(request)
+        fresh, chat_lost = self._outgoing.take_held(connected=state == "connected")
+        self._send(*fresh)
         if self.run and self.run.room_state != state:
             self._show_room_state(self.run, state)
             self._sync_run()
         if chat_lost:
             self._warn_unsent()
 
+    def _steer(self) -> None:
+        context, owes = self._context, self.owes()
+        lingers = self.connection.room or context.options.server or context.is_within(LINGER, self.played_at)
+        self.connection.steer(
+            self.route.addresses(current=self.is_current),
+            wanted=owes or (self.is_current and bool(self.run or lingers)),
+            may_wake=owes or self.is_active(),
+            in_play=self.is_active() or bool(self.run and context.is_within(SILENCE, self.played_at)),
+        )
+
     # From the game, and from the player.
 
     def check(self, location: int) -> None:
-        room = self.connection.room
-        state = self.ledger.check(location, room)
-        if state == OWED and room:
-            self._send(*requests.checks([location]))
-        elif state == REJECTED:
+        if self.ledger.check(location, self.connection.room) == REJECTED:
             self._warn_rejected()
 
-    def win(self, *, again: bool) -> None:
-        # The mod repeats its victory after every item, which is no new win to a room that started afresh.
-        if self.ledger.goal != CONFIRMED and not (again and self.ledger.goal == HELD):
-            self.ledger.goal = OWED
-            self._send_goal()
-
     def say(self, text: str, origin: str) -> None:
-        if (request := self._speech.chat(text, origin)) and not self._send_soon(request):
+        # The mod asks the room for its hints in a one-player game too.
+        if (
+            self.has_room()
+            and (request := self._outgoing.chat(text, origin))
+            and not self._send_soon(request)
+        ):
             self._warn_unsent()
 
     def die(self, cause: str, origin: str) -> None:
-        request = self._speech.death(cause)
+        request = self._outgoing.death(cause)
         if self._send_soon(request):
             self._context.emit(Announce("death", (Span(request["data"]["cause"], "red"),), origin=origin))
 
     def send_held(self) -> None:
         self.ledger.release_held()
-        self._send_owed()
+        self.goal.overrule()
 
     def resync(self, *, keys: bool) -> None:
-        if self.run and (room := self.last_room):
-            items = [item for item in room.totals if keys or not may_be_key(room.known_item(item, room.slot))]
-            self.run.forget_what_was_told(items)
-            self._sync_run()
+        self.supply.resync(keys=keys)
+        self._sync_run()
 
-    # From the room.
+    # From the room, and from the game's files.
 
-    def receive(self, event: events.RoomEvent) -> None:
+    def receive(self, event: events.GameEvent) -> None:
         match event:
             case events.RoomOpened(address=address):
                 titles = filter(None, (self._title, *game_names(self.game.wad, self._release)))
@@ -135,16 +183,22 @@ class Slot:
                 for packet in packets:
                     for news in self.connection.receive(packet):
                         self._act_on(news)
+                if self.is_solo and not self._title:
+                    self.route.forget_other_seeds()  # the address was meant for another game
             case events.RoomClosed(address=address, reason=reason):
                 self._narrate(hurry=True)
                 self.connection.closed(address, reason)
-            case events.NamesLoaded(title=title, package=package) if self._names and self.connection.room:
-                self._names.loaded(title, package)
+            case events.NamesLoaded(title=title, package=package) if (
+                self.supply.names and self.connection.room
+            ):
+                self.supply.names.loaded(title, package)
                 self._names_changed(title)
             case events.Reachable(locations=locations):
-                self.reachable = locations
+                self.supply.reachable = locations
                 if self.run:
                     self.run.track(locations)
+            case events.Surveyed():
+                self._take_survey(event)
         self.tick()
 
     def tick(self) -> None:
@@ -152,8 +206,8 @@ class Slot:
         if self.run:
             self.run.tick()
         self._narrate()
-        if self._hints_due:
-            self._give_hints()
+        if self.supply.hints_due and self.is_current:
+            self.supply.give_hints()
 
     def _act_on(self, news: sessions.Event) -> None:
         room = self.connection.room
@@ -162,19 +216,21 @@ class Slot:
             case sessions.LoggedIn():
                 self._enter(room)
             case sessions.ItemsReceived(items):
-                self._give_items(sorted(items))
+                self.supply.give_items(sorted(items))
+                self.goal.note_items(room)
                 self._context.emit(InventoryChanged(self.game))
             case sessions.LocationsChecked(locations):
                 self.ledger.confirm(locations)
+                self._in_transit -= locations
                 if self.run:
                     self.run.mark_checked(locations)
             case sessions.HintsChanged():
-                self._hints_due = True
+                self.supply.hints_due = True
             case sessions.GoalConfirmed():
-                self.ledger.goal = CONFIRMED
-            case DataPackage(packages) if self._names:
+                self.goal.confirmed()
+            case DataPackage(packages) if self.supply.names:
                 for title, package in packages.items():
-                    self._names.received(title, package)
+                    self.supply.names.received(title, package)
                     self._names_changed(title)
             case PrintJSON() if self._narrator and self.is_current:
                 self._narrator.hear(news)
@@ -185,18 +241,22 @@ class Slot:
         self._narrate(hurry=True)
         if before := self.last_room:
             room.names = {t: p for t, p in before.names.items() if p.checksum == room.checksums.get(t)}
-        self.last_room, self._title, self.reachable = room, room.game, {}
-        self._names = Names(self._context, self.game, room)
-        self._narrator = Narrator(self._context, room, self._names, self._speech.origin_of)
+        supply, self._title = self.supply, room.game
+        supply.room, supply.reachable = room, {}
+        supply.names = NameLookup(self._context, self.game, room)
+        self._narrator = Narrator(self._context, room, supply.names, self._outgoing.origin_of)
 
         goal_before = self.ledger.goal
         reckoning = self.ledger.reckon(room)
-        self._send_owed()
+        self._in_transit = set()
+        self.goal.logged_in(afresh=reckoning.afresh)
         self._tell(f"Connected to the room at {self.connection.address} as {self.game.slot}.", "info")
         if reckoning.lost:
-            self._tell(f"The room had lost {_checks(reckoning.lost)}, so they were sent again.", "info")
+            self._tell(
+                f"The room had lost {counted_checks(reckoning.lost)}, so they were sent again.", "info"
+            )
         if reckoning.held or goal_before != self.ledger.goal == HELD:
-            held = _checks(len(self.ledger.held)) + " and the goal" * (self.ledger.goal == HELD)
+            held = counted_checks(len(self.ledger.held)) + " and the goal" * (self.ledger.goal == HELD)
             self._alert(
                 "The room has none of the checks that it once confirmed, so it was probably started afresh. "
                 f"It gets only new ones. To send it the earlier {held}, run `apbridge resync --send-held`."
@@ -207,50 +267,38 @@ class Slot:
         self._context.emit(InventoryChanged(self.game))
 
     def _receive_death(self, death: DeathLink) -> None:
-        if self._speech.is_echo(death):
+        if self._outgoing.is_echo(death):
             return
         source = death.source[:300] or "Someone"
         if self.run:
-            self.run.kill(source, death.cause)
+            self.run.deaths.give(source, death.cause)
         self._context.emit(Announce("death", (Span(death.cause[:1000] or f"{source} died", "red"),)))
+
+    def _take_survey(self, answer: events.Surveyed) -> None:
+        saves = self.files.surveyed(answer)
+        self.is_solo |= bool(answer.rules and answer.rules.solo)
+        self._unjudged_saves += [save for save in saves if self.ledger.unknown(save.unconfirmed)]
+        if room := self.connection.room:
+            self.supply.give_items(room.totals)
 
     # To the game.
 
     def _sync_run(self) -> None:
-        self._hints_due = True
         if run := self.run:
             run.release = self._release or release_of_game(self.game.wad, self._title)
             # The room may have been started afresh, so what it last said waits until dialling has failed.
-            if (room := self.last_room) and (self.connection.room or self.connection.trouble()):
-                self._give_items(room.totals)
-                run.mark_checked(room.checked)
-                run.track(self.reachable)
-        self._give_hints()
-
-    def _give_items(self, items: Iterable[int]) -> None:
-        if (run := self.run) and (room := self.last_room):
-            for item in items:
-                total = room.totals[item]
-                is_key = total > 1 and key_of_item(room.known_item(item, room.slot) or "")
-                run.give(item, total, singly=bool(is_key))
+            if self.connection.room or self.connection.trouble():
+                self.supply.give_everything()
+        self.supply.hints_due = True
+        if self.is_current:
+            self.supply.give_hints()
 
     def _names_changed(self, title: str) -> None:
-        self._hints_due = True
+        self.supply.hints_due = True
         if title == self._title and self.last_room:
-            self._give_items(self.last_room.totals)
+            self.supply.give_items(self.last_room.totals)
+            self.goal.note_items(self.last_room)
             self._context.emit(InventoryChanged(self.game))
-
-    def _give_hints(self) -> None:
-        if not (self.is_current and (room := self.last_room) and self._names):
-            return
-        self._hints_due = False
-        self._names.are_settled([room.game])
-        for hint in room.hints:
-            if not self._names.are_settled(hints.games_named_in(room, hint)):
-                self._hints_due = True
-            elif self.run:
-                for message in hints.messages_for(room, hint, self.run.release):
-                    self.run.hint(message)
 
     def _narrate(self, *, hurry: bool = False) -> None:
         for news, topic in self._narrator.tell(hurry=hurry) if self._narrator else ():
@@ -261,12 +309,9 @@ class Slot:
     def _show_room_state(self, run: Run, state: str) -> None:
         before, run.room_state = run.room_state, state
         if state == "connected":
-            text = (
-                "The room is back."
-                if before == "unreachable"
-                else f"Connected to the room as {self.game.slot}."
-            )
-        elif state == "no address":
+            is_back = before == "unreachable"
+            text = "The room is back." if is_back else f"Connected to the room as {self.game.slot}."
+        elif state == "no address" and self.has_room():
             text = _NO_ADDRESS
             self._tell(text, "warning")
         elif trouble := self.connection.trouble():
@@ -285,30 +330,64 @@ class Slot:
         if self.connection.room:
             self._send(request)
             return True
-        return not self.connection.trouble() and self._speech.hold(request)
+        return self.has_room() and not self.connection.trouble() and self._outgoing.hold(request)
 
-    def _send_owed(self) -> None:
-        if self.connection.room:
-            self._send(*requests.checks(self.ledger.owed))
-            self._send_goal()
-
-    def _send_goal(self) -> None:
-        if self.connection.room and self.ledger.goal == OWED:
+    def _deliver(self, room: Room, names: NameLookup) -> None:
+        """All that is owed and not yet on its way, in one packet."""
+        self._recover_checks(room)
+        if unsent := self.ledger.owed - self._in_transit:
+            self._in_transit |= unsent
+            self._send(*requests.checks(unsent))
+        if self.goal.judge(room, names):
             self._send(requests.goal())
+        elif self.goal.take_warning():
+            self._alert(guards.held_goal_warning(self.goal.doubt), ALWAYS)
+
+    def _recover_checks(self, room: Room) -> None:
+        """From saves, those that no bridge has read in a log."""
+        if not self._unjudged_saves:
+            return
+        saves, self._unjudged_saves = self._unjudged_saves, []
+        sure: set[int] = set()
+        unsure: set[int] = set()
+        for save in saves:
+            found = self.ledger.unknown(save.unconfirmed) & room.missing
+            (sure if guards.is_from_this_room(save, room, self.ledger) else unsure).update(found)
+        for location in sure:
+            self.ledger.check(location, room)
+        self.ledger.hold(unsure := unsure - sure)
+        if sure:
+            self._tell(f"Found {counted_checks(len(sure))} in your saves that the room had not got.", "info")
+        if unsure:
+            self._alert(
+                f"A save has {counted_checks(len(unsure))} that the room has not, but it may be from another "
+                "try at this game. If the room should have them, run `apbridge resync --send-held`."
+            )
 
     # To the player.
 
+    def _judge_maps(self, room: Room) -> None:
+        if not ((run := self.run) and run.unjudged_maps and room.game in room.names):
+            return
+        # In a one-player game, the check that opens a map may be on its way, or still in a save.
+        if self.is_solo and (self.ledger.owed or self.files.is_unsettled()):
+            return
+        if not run.locked_map and (locked := guards.first_locked(room, run.unjudged_maps)):
+            run.locked_map = locked
+            self._alert(guards.locked_map_warning(locked), ALWAYS)
+        run.unjudged_maps.clear()
+
     def _tell(self, text: str, level: Level) -> None:
-        is_in_play = self.run or self._context.is_within(WAKE_WINDOW, self._active_at)
-        if self.is_current and (is_in_play or self.ledger.owes() or level == "info"):
+        if self.is_current and (self.run or self.is_active() or self.owes() or level == "info"):
             self._context.notify(text, level)
         else:
             self._context.notify(f"{self.game.slot} in {self.game.wad}, not running: {text}", "info")
 
-    def _alert(self, text: str) -> None:
-        self._context.notify(text, "warning")
+    def _alert(self, text: str, topic: str = "connection") -> None:
+        whose = "" if self.is_current else f"Another game, {self.game.slot} in {self.game.wad}: "
+        self._context.notify(whose + text, "warning")
         if self.run:
-            self.run.show("connection", [Span(text, "red")])
+            self.run.show(topic, [Span(text, "red")])
 
     def _warn_unsent(self) -> None:
         self._alert("Your message was not sent, because the room is not connected.")
@@ -320,5 +399,5 @@ class Slot:
         )
 
 
-def _checks(count: int) -> str:
+def counted_checks(count: int) -> str:
     return f"{count:,} check{'s' * (count != 1)}"

@@ -1,20 +1,18 @@
-"""Typed lines as chat, and asking for a password, where the bridge has a terminal."""
+"""Typed lines as chat or commands, and asking for a password, where the bridge has a terminal."""
 
 import asyncio
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Thread
+from typing import TYPE_CHECKING
 
-from apbridge.feed import Changed, CommandError, Feed
+from apbridge.bridge.typed import is_command
+from apbridge.feed import Changed, CommandError
 
-_COMMANDS = "The only command here is /connect ADDRESS. The room's commands start with !, as in !help."
-# Notices advise these, and one that went out as chat could hold the password.
-_SHELL_COMMAND = re.compile(
-    r"[\s`]*apbridge\s+(connect|doctor|hints|open|reachable|resync|say|status|stop)\b"
-)
+if TYPE_CHECKING:
+    from apbridge.daemon.main import Daemon
 
 
 def is_present() -> bool:
@@ -29,27 +27,19 @@ def is_present() -> bool:
         return False
 
 
-async def take_input(feed: Feed) -> None:
+async def take_input(feed: "Daemon") -> None:
     loop = asyncio.get_running_loop()
     asking = False
 
     def on_line(line: str) -> None:
         nonlocal asking
         try:
-            if _SHELL_COMMAND.match(line):
-                feed.notify(f"That was not sent: `apbridge` commands go in another terminal. {_COMMANDS}")
-            elif asking and not line.startswith("/connect "):
+            if asking and not is_command(line):
                 asking = False
                 echo(True)
                 feed.connect(password=line)
-            elif line.startswith("/connect"):
-                feed.connect(line.removeprefix("/connect"))
-            elif line.startswith("/"):
-                feed.notify(_COMMANDS)
-            elif line.strip() and feed.snapshot().room.state == "no address":
-                feed.notify("There is no room to say that in. Type /connect ADDRESS first.", "warning")
-            elif line.strip():
-                feed.say(line)
+            elif line.strip() and (answer := feed.enter(line)):
+                feed.notify(answer)
         except CommandError as error:
             feed.notify(str(error), "warning")
 

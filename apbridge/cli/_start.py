@@ -4,10 +4,13 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING
 
 from apbridge.cli._terminal import Failure
 from apbridge.control.card import Card
+from apbridge.control.debts import debts_of_other_games
 from apbridge.folder import Folder, Taken, locked
 from apbridge.settings import Settings
 from ipc.logs import LOG_NAME, LogPlace, for_logfile_flag
@@ -54,8 +57,11 @@ async def say_what_is_awaited(daemon: "Daemon") -> None:
     snapshot = daemon.snapshot()
     if (game := snapshot.game) and game.running:
         daemon.notify(f"Following the game in the log: {game.slot} in {game.wad}.")
-    if snapshot.checks_owed:
-        daemon.notify(f"Checks from earlier that are still to be delivered: {snapshot.checks_owed:,}.")
+    status = {"debts": list(map(asdict, snapshot.debts))}
+    if owed := snapshot.checks_owed - sum(debt.checks for debt in snapshot.debts):
+        daemon.notify(f"Checks from earlier that are still to be delivered: {owed:,}.")
+    for debt in debts_of_other_games(status):
+        daemon.notify(debt)
     if snapshot.waiting_for:
         daemon.notify(f"Waiting for {snapshot.waiting_for}.")
 
@@ -73,13 +79,14 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
     from apbridge.cli import _keyboard
     from apbridge.cli._console import Console
     from apbridge.daemon.main import Daemon
+    from apbridge.launch.memory import known_engine
     from apbridge.store import StoreError
 
     onlookers = [*onlookers, *_adapters(settings)]
     console = Console(Folder(settings.dir).journal)
 
     async def serve() -> None:
-        daemon, loop = Daemon(settings, lump), asyncio.get_running_loop()
+        daemon, loop = Daemon(settings, lump, partial(known_engine, settings)), asyncio.get_running_loop()
         for number in STOP_SIGNALS:
             if signal.getsignal(number) == signal.SIG_IGN:
                 continue

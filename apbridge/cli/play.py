@@ -80,10 +80,13 @@ def command(
         check_arguments(arguments)
         folder.create()
         if only_print:
-            _print(_plan(wishes, settings, forget=forget), settings, arguments)
+            plan = _plan(wishes, settings, forget=forget)
+            _gather_saves(plan, settings, arguments)
+            _print(plan, settings, arguments)
             return
         with _only_game(folder, force=force):
             plan = _plan(wishes, settings, forget=forget)
+            _gather_saves(plan, settings, arguments)
             _play(plan, _with_apworlds_in(wishes.patch.parent, settings), flags, arguments)
     except (LaunchError, CommandError) as error:
         raise Failure(error) from None
@@ -144,6 +147,13 @@ def _plan(wishes: "Wishes", settings: Settings, *, forget: bool) -> "Plan":
     return plan
 
 
+def _gather_saves(plan: "Plan", settings: Settings, arguments: Sequence[str]) -> None:
+    from apbridge.launch.saves.gathering import gather_saves
+
+    for news in gather_saves(plan, Folder(settings.dir), settings.save_folders, arguments):
+        echo(news, err=True)
+
+
 def _with_apworlds_in(folder: Path, settings: Settings) -> Settings:
     """A player with no Archipelago keeps the WAD's apworld where the other downloads are."""
     if settings.apworld or not (found := sorted(folder.glob("zdoom_*.apworld"))):
@@ -165,7 +175,7 @@ def _print(plan: "Plan", settings: Settings, arguments: Sequence[str]) -> None:
     except NoBridge:
         logs = settings.log or settings.dir
         echo("Start `apbridge run`, or the service, before this:", err=True)
-    echo(str(command_for(plan, folder.ipc, LogPlace(logs).flag_value(), arguments)))
+    echo(str(command_for(plan, folder, LogPlace(logs).flag_value(), arguments)))
 
 
 def _play(plan: "Plan", settings: Settings, flags: Mapping[str, Any], arguments: Sequence[str]) -> None:
@@ -223,16 +233,17 @@ def _visit(session: "Session", settings: Settings, flags: Mapping[str, Any]) -> 
 
 
 def _outcome(status: Mapping[str, Any], *, bridge_stays: bool) -> str:
-    checks = status["checks_owed"]
-    owed = [f"{checks:,} check{'s' * (checks != 1)}"] * bool(checks) + ["the goal"] * bool(
-        status["goals_owed"]
-    )
+    from apbridge.control.debts import in_words, owed_by_current_game
+
+    owed = in_words(*owed_by_current_game(status))
+    if not owed and (status["game"] or {}).get("solo") and not status["locations"]:
+        return "The game has ended."
     if not owed:
         return "The game has ended, and nothing is owed to the room."
     if status["faults"]:
         return (
-            f"The game has ended with {' and '.join(owed)} undelivered. {' '.join(status['faults'])} "
+            f"The game has ended with {owed} undelivered. {' '.join(status['faults'])} "
             "Mend that, and use `apbridge run` before the next game overwrites the log."
         )
     then = "The bridge keeps trying." if bridge_stays else "The next `apbridge play` or `run` tries again."
-    return f"The game has ended. Stored, but not yet delivered: {' and '.join(owed)}. {then}"
+    return f"The game has ended. Stored, but not yet delivered: {owed}. {then}"

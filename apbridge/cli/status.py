@@ -6,6 +6,7 @@ import click
 from apbridge.cli._options import dir_flag
 from apbridge.cli._remote import running_bridge
 from apbridge.cli._terminal import echo
+from apbridge.control.debts import debts_of_other_games, in_words, owed_by_current_game
 
 
 @click.command()
@@ -34,21 +35,21 @@ def _rows(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Game", f"{game['slot']} in {game['wad']}, {state} (seed {game['seed']})"
     else:
         yield "Game", "none yet"
-    yield "Room", room["problem"] or f"{room['state']}{', ' * bool(room['address'])}{room['address']}"
+    if game and game.get("solo") and not room["address"]:
+        yield "Room", "none needed, for one player"
+    else:
+        yield "Room", room["problem"] or f"{room['state']}{', ' * bool(room['address'])}{room['address']}"
     if status["locations"]:
         goal = ", goal reached" * status["goal_reached"]
         yield "Progress", f"{status['checked']:,} of {status['locations']:,} locations{goal}"
-    owed = [_count(status["checks_owed"], "check"), _count(status["goals_owed"], "goal")]
-    yield "Owed", " and ".join(filter(None, owed)) or "nothing"
-    if held := _count(status["checks_held"], "check"):
-        yield "Held back", f"{held}; `apbridge resync --send-held` sends them"
+    yield "Owed", in_words(*owed_by_current_game(status)) or "nothing"
+    yield from (("Other games", debt) for debt in debts_of_other_games(status))
+    if held := in_words(status["checks_held"], status.get("goal_held", False)):
+        yield "Held back", f"{held}, until `apbridge resync --send-held`"
+    yield from (("Warning", warning) for warning in status.get("warnings", ()))
     if status["tracking"] or status["tracking_problem"]:
         yield "Tracking", "on" if status["tracking"] else f"off. {status['tracking_problem']}"
     if status["waiting_for"]:
         yield "Waiting for", status["waiting_for"]
     yield from (("Fault", fault) for fault in status["faults"])
     yield from status["adapters"].items()
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}" if number else ""

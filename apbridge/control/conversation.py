@@ -54,6 +54,8 @@ class Conversation:
             case {"command": "names"}:
                 return feed.names()
             case {"command": "say", "text": str(text)}:
+                if enter := self._more_commands.get("say"):
+                    return await enter(text)
                 feed.say(text)
             case {"command": "connect", "address": str(address), "password": str() | None as password}:
                 feed.connect(address, password)

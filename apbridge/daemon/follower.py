@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from apbridge.bridge import events
+from apbridge.daemon.engine_logs import EngineLogs
 from apbridge.daemon.faults import Faults
 from ipc.logs import LogPlace
 from ipc.tail import MAX_LINE_BYTES, Cursor, Lines, Overlong, Restarted, Tail
@@ -19,11 +20,14 @@ class Follower:
     def __init__(
         self,
         place: LogPlace,
+        engine_logs: EngineLogs,
         cursors: Mapping[str, tuple[int, int]],
-        dispatch: Callable[[events.Event], None],
+        dispatch: Callable[[events.Event], object],
         faults: Faults,
     ) -> None:
         self._place = place
+        self._engine_logs = engine_logs
+        self._beside_engine: list[Path] = []
         self._cursors = dict(cursors)
         self._dispatch = dispatch
         self._faults = faults
@@ -35,9 +39,20 @@ class Follower:
         """The poll doubles as the bridge's once-a-second tick, so that an idle bridge wakes only for that."""
         loop = asyncio.get_running_loop()
         changed = asyncio.Event()
-        watcher = LogWatcher(self._place, lambda: loop.call_soon_threadsafe(changed.set))
+        watchers: dict[LogPlace, LogWatcher] = {}
+
+        def refresh_watches() -> float:
+            self._beside_engine = self._engine_logs.logs()
+            for place in {
+                self._place,
+                *(LogPlace(log.parent) for log in self._beside_engine),
+            } - watchers.keys():
+                watchers[place] = LogWatcher(place, lambda: loop.call_soon_threadsafe(changed.set))
+                changed.set()
+            return min(watcher.refresh() for watcher in watchers.values())
+
         try:
-            interval, ticked = watcher.refresh(), loop.time()
+            interval, ticked = refresh_watches(), loop.time()
             await self.catch_up()
             while True:
                 timer = loop.call_later(min(interval, ticked + 1 - loop.time()), changed.set)
@@ -46,23 +61,31 @@ class Follower:
                 changed.clear()
                 await self.catch_up()
                 if loop.time() - ticked > 0.95:
-                    interval, ticked = watcher.refresh(), loop.time()
+                    interval, ticked = refresh_watches(), loop.time()
                     on_tick()
         finally:
-            watcher.close()
+            for watcher in watchers.values():
+                watcher.close()
+
+    def folders(self) -> list[Path]:
+        """Those in which an engine may have been started."""
+        return [*filter(None, (self._place.folder(), self._engine_logs.folder))]
+
+    def beside_engine(self) -> list[Path]:
+        return self._beside_engine
 
     async def catch_up(self) -> None:
         """Read every log to its end."""
         async with self._reading:
             for path in list(self._tails):
                 await self._read(path, history=False)
-            found: list[Path] = []
+            found = list(self._beside_engine if self._started else self._engine_logs.logs())
             with self._faults.watching("log folder", f"Cannot list {self._place.path}"):
-                # By their real paths, since a log that is known by another name would be read anew.
-                found = [path.resolve() for path in self._place.logs()]
-            for path in found:
-                if path not in self._tails:
-                    await self._adopt(path)
+                found += self._place.logs()
+            # By their real paths, since a log that is known by another name would be read anew.
+            known = [*self._tails, *map(Path, self._cursors)]
+            for path in sorted({path.resolve() for path in found} - self._tails.keys(), key=_written_at):
+                await self._adopt(path, others=known)
             if not self._started:
                 self._started = True
                 for vanished in list(self._cursors):
@@ -73,14 +96,19 @@ class Follower:
         for tail in self._tails.values():
             tail.close()
 
-    async def _adopt(self, path: Path) -> None:
+    async def _adopt(self, path: Path, others: list[Path]) -> None:
         cursor = self._cursors.get(str(path))
         if cursor and not self._started:
             del self._cursors[str(path)]
         self._tails[path] = Tail(path, Cursor(*cursor) if cursor and not self._started else None)
-        await self._read(path, history=_is_stale(path) or not self._started)
+        # An old log that is found only now must not take the place of the game that was played since.
+        written = _written_at(path)
+        is_outdated = not cursor and _is_stale(path) and any(_written_at(other) > written for other in others)
+        await self._read(
+            path, history=_is_stale(path) or not self._started, outdated_at=written * is_outdated
+        )
 
-    async def _read(self, path: Path, *, history: bool) -> None:
+    async def _read(self, path: Path, *, history: bool, outdated_at: float = 0.0) -> None:
         name = str(path)
         # A log that could not be read for a while is as stale as one that was not there.
         history |= self._faults.has(name)
@@ -92,7 +120,7 @@ class Follower:
                 case None:
                     return
                 case Lines(data, cursor):
-                    self._dispatch(events.LogRead(name, data, cursor, history))
+                    self._dispatch(events.LogRead(name, data, cursor, history, outdated_at))
                 case Restarted(fragment):
                     history |= _is_stale(path)
                     self._dispatch(events.LogRestarted(name, fragment, history))
@@ -101,8 +129,12 @@ class Follower:
             await asyncio.sleep(0)  # lets a check go out before any more is read
 
 
-def _is_stale(path: Path) -> bool:
+def _written_at(path: Path, *, if_gone: float = 0.0) -> float:
     try:
-        return time.time() - path.stat().st_mtime > _STALE_AFTER
+        return path.stat().st_mtime
     except OSError:
-        return False
+        return if_gone
+
+
+def _is_stale(path: Path) -> bool:
+    return time.time() - _written_at(path, if_gone=time.time()) > _STALE_AFTER

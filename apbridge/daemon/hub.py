@@ -47,7 +47,7 @@ class Subscription:
 
 
 class Hub:
-    def __init__(self, on_watched: Callable[[bool], None]) -> None:
+    def __init__(self, on_watched: Callable[[bool], object]) -> None:
         self._on_watched = on_watched
         self._recent: deque[feed.Message] = deque(maxlen=MAX_RECENT)
         self._subscriptions: list[Subscription] = []

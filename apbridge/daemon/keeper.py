@@ -1,9 +1,10 @@
 """Putting the core's checkpoints on disk: the store, then the lump, then the tuning files."""
 
 import asyncio
+import time
 from collections import defaultdict
-from collections.abc import Callable
 
+from apbridge.bridge.core import Bridge
 from apbridge.bridge.saved import Checkpoint
 from apbridge.daemon import tuning
 from apbridge.daemon.faults import Faults
@@ -16,13 +17,11 @@ _QUICK_RETRY_DELAY = 0.02
 
 
 class Keeper:
-    def __init__(
-        self, folder: Folder, store: Store, lump: Lump, checkpoint: Callable[[], Checkpoint], faults: Faults
-    ) -> None:
+    def __init__(self, folder: Folder, store: Store, lump: Lump, bridge: Bridge, faults: Faults) -> None:
         self._folder = folder
         self._store = store
         self._lump = lump
-        self._checkpoint = checkpoint
+        self._bridge = bridge
         self._faults = faults
         self._due = asyncio.Event()
         self._unsaved = Checkpoint()
@@ -51,37 +50,42 @@ class Keeper:
                 self._unsynced = False
 
     def flush(self) -> None:
-        checkpoint = self._checkpoint()
+        checkpoint = self._bridge.checkpoint()
         self._save(checkpoint)
-        if checkpoint.lump is not None:
-            self._write_lump(checkpoint.lump, checkpoint.lump_size)
+        if checkpoint.lump is not None and (wait := self._write_lump(checkpoint.lump, checkpoint.lump_size)):
+            self._flush_after(wait)
         if self._tuning_due:
             with self._faults.watching("tuning", f"Cannot write to {self._folder.tuning}"):
                 self._write_tuning()
 
     def close(self) -> None:
-        """Leave nothing in the lump, which the next game to start would take for its own."""
-        self._save(self._checkpoint())
+        last = self._bridge.checkpoint(is_last=True)
+        self._save(last)
         with self._faults.watching("tuning", f"Cannot write to {self._folder.tuning}"):
             self._write_tuning()
-        self._write_lump(b"", None)
+        # No later turn of the loop can finish a write that has to wait.
+        for _ in range(_QUICK_RETRIES):
+            if not (wait := self._write_lump(last.lump or b"", last.lump_size)):
+                break
+            time.sleep(wait)
 
     def _save(self, checkpoint: Checkpoint) -> None:
         unsaved = self._unsaved
-        unsaved.games |= checkpoint.games
-        unsaved.checks += checkpoint.checks
-        unsaved.logs |= checkpoint.logs
-        unsaved.tuning += checkpoint.tuning
-        if unsaved.games or unsaved.checks or unsaved.logs or unsaved.tuning:
+        unsaved.add(checkpoint)
+        if unsaved.games or unsaved.checks or unsaved.logs or unsaved.tuning or unsaved.forgotten:
             with self._faults.watching("store", ""):
-                self._store.save(unsaved.games, unsaved.checks, unsaved.logs, unsaved.tuning)
+                self._store.save(
+                    unsaved.games, unsaved.checks, unsaved.logs, unsaved.tuning, unsaved.forgotten
+                )
                 self._tuning_due |= bool(unsaved.tuning)
                 self._unsynced |= bool(unsaved.games or unsaved.checks)
                 self._unsaved = Checkpoint()
 
-    def _write_lump(self, contents: bytes, size: int | None) -> None:
+    def _write_lump(self, contents: bytes, size: int | None) -> float:
+        """Return 0, or the seconds after which to write again."""
         if (contents, size) == self._written:
-            return
+            return 0
+        wait = 0.0
         self._written = None  # an unfinished write may leave neither the old contents nor the new
         with self._faults.watching("lump", f"Cannot write {self._lump.path}"):
             try:
@@ -94,10 +98,9 @@ class Keeper:
                 wait = _QUICK_RETRY_DELAY
             else:
                 self._refusals = 0
-            if wait:
-                self._flush_after(wait)
-            else:
+            if not wait:
                 self._written = contents, size
+        return wait
 
     def _flush_after(self, seconds: float) -> None:
         if self._lump_timer:

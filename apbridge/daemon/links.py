@@ -9,13 +9,13 @@ from apbridge.bridge.saved import GameKey
 
 
 class Links:
-    def __init__(self, tasks: asyncio.TaskGroup, dispatch: Callable[[events.Event], None]) -> None:
+    def __init__(self, tasks: asyncio.TaskGroup, dispatch: Callable[[events.Event], object]) -> None:
         self._tasks = tasks
         self._dispatch = dispatch
         self._links: dict[GameKey, tuple[Link, asyncio.Task[None]]] = {}
         self._closed = False
 
-    def carry_out(self, effect: effects.Dial | effects.HangUp | effects.Drop | effects.Send) -> None:
+    def carry_out(self, effect: effects.LinkEffect) -> None:
         game = effect.game
         if isinstance(effect, effects.HangUp) or (isinstance(effect, effects.Dial) and effect.afresh):
             self._hang_up(game)
@@ -27,6 +27,7 @@ class Links:
         match effect:
             case effects.Dial():
                 link.addresses, link.may_wake = effect.addresses, effect.may_wake
+                link.set_in_play(effect.in_play)
             case effects.Drop():
                 link.drop(refused=effect.refused)
             case effects.Send():

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import AbstractContextManager, closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from apbridge import feed
 from apbridge.archipelago.address import Address, AddressError, parse_address
@@ -16,15 +17,17 @@ from apbridge.bridge.core import Bridge
 from apbridge.bridge.saved import GameKey
 from apbridge.control.endpoint import Endpoint
 from apbridge.daemon import view
+from apbridge.daemon.engine_logs import EngineLogs
 from apbridge.daemon.faults import Faults
 from apbridge.daemon.follower import Follower
 from apbridge.daemon.hub import Hub
 from apbridge.daemon.keeper import Keeper
 from apbridge.daemon.links import Links
+from apbridge.daemon.surveys import Surveys
 from apbridge.daemon.tracking import Tracking
 from apbridge.folder import Folder
 from apbridge.settings import Settings
-from apbridge.store import Store
+from apbridge.store import Store, damage_notice
 from ipc.logs import LogPlace
 from ipc.lump import Lump
 
@@ -34,7 +37,7 @@ Onlooker = Callable[["Daemon"], Awaitable[None]]
 class Daemon:
     """Also the `Feed` that its onlookers are given."""
 
-    def __init__(self, settings: Settings, lump: Lump) -> None:
+    def __init__(self, settings: Settings, lump: Lump, known_engine: Callable[[], Path | None]) -> None:
         """The caller holds the folder's lock. Raises `StoreError`."""
         self._folder = folder = Folder(settings.dir)
         self._place = LogPlace(settings.log or settings.dir)
@@ -48,15 +51,26 @@ class Daemon:
         self._chores: asyncio.Queue[effects.LoadNames | effects.SaveNames] = asyncio.Queue()
         self._tasks = asyncio.TaskGroup()
         self._links = Links(self._tasks, self.dispatch)
+        commands = (
+            self.expect,
+            self.locate,
+            self.catch_up,
+            self.places,
+            self.games,
+            self.forget,
+            self.reconfigure,
+        )
         self._endpoint = Endpoint(
-            self, folder.control, {"expect": self.expect, "catch_up": self.catch_up, "places": self.places}
+            self, folder.control, {each.__name__: each for each in commands} | {"say": self._enter}
         )
 
         self._store = store = Store(folder.store, self._store_was_damaged)
         options = Options(settings.server, settings.password, settings.show, settings.deaths)
         self._bridge = bridge = Bridge(options, store, lump.open(), time.time())
-        self._keeper = Keeper(folder, store, lump, bridge.checkpoint, self._faults)
-        self._follower = Follower(self._place, bridge.cursors(), self.dispatch, self._faults)
+        self._keeper = Keeper(folder, store, lump, bridge, self._faults)
+        engine_logs = EngineLogs(known_engine, folder.ipc)
+        self._follower = Follower(self._place, engine_logs, bridge.cursors(), self.dispatch, self._faults)
+        self._surveys = Surveys(folder.path, settings.save_folders, self._follower.folders, self.dispatch)
         self._tracking = Tracking(settings.apworld, lambda: bridge.current, self.dispatch, self.notify)
 
     async def run(self, onlookers: Iterable[Onlooker]) -> None:
@@ -69,6 +83,7 @@ class Daemon:
                     self._follower.run(self._tick),
                     self._do_chores(),
                     self._tracking.run(),
+                    self._surveys.run(),
                     self._serve_control(),
                 ]
                 tasks = [self._tasks.create_task(_awaited(each)) for each in work]
@@ -80,8 +95,9 @@ class Daemon:
                     for task in tasks:
                         task.cancel()
 
-    def dispatch(self, event: events.Event) -> None:
-        now = time.time()
+    def dispatch(self, event: events.Event) -> str:
+        """Return the answer, if the event is a command that has one."""
+        now, answer = time.time(), ""
         try:
             decided = self._bridge.handle(event, now)
         except events.Declined as declined:
@@ -96,11 +112,25 @@ class Daemon:
                     self._chores.put_nowait(effect)
                 case effects.InventoryChanged():
                     self._tracking.update_soon()
+                case effects.Survey():
+                    self._surveys.request(effect)
+                case effects.Answer(text):
+                    answer = text
                 case _:
                     self._links.carry_out(effect)
         self._keeper.flush_soon()
         if decided or not isinstance(event, events.Tick):
             self._changed()
+        return answer
+
+    def enter(self, line: str) -> str:
+        """Act on a line that the player typed. Return the answer, if it was a `/` command."""
+        return self.dispatch(events.Typed(line))
+
+    # The control commands that the feed does not have.
+
+    async def _enter(self, text: str) -> str | None:
+        return self.enter(text) or None
 
     async def expect(self, seed: str, slot: str, wad: str, addresses: list[str]) -> dict[str, str]:
         """Get ready for an engine that is about to overwrite its log. Return where it must read and write."""
@@ -109,14 +139,32 @@ class Daemon:
         self._keeper.flush()
         return {"ipc": str(self._folder.ipc), "log": str(self._place.flag_value())}
 
+    async def locate(self, patch: str, saves: str) -> None:
+        """Note the expected game's patch, and the save folder that the player named, if any."""
+        self.dispatch(events.Locate(patch, saves))
+
+    async def games(self) -> list[dict[str, object]]:
+        return view.games(self._bridge)
+
+    async def forget(self, seed: str, slot: str, wad: str) -> None:
+        await self._follower.catch_up()
+        self.dispatch(events.Forget(GameKey(seed, slot, wad)))
+        self._keeper.flush()
+
+    async def reconfigure(self, show: list[str], deaths: bool) -> None:
+        self.dispatch(events.Reconfigured(frozenset(show), deaths))
+
     async def catch_up(self) -> None:
         """Read the logs to their ends, and save what they held."""
         await self._follower.catch_up()
         self._keeper.flush()
 
-    async def places(self) -> dict[str, str]:
-        """The log, or the folder of logs, that this bridge follows."""
-        return {"logs": str(self._place.path)}
+    async def places(self) -> dict[str, Any]:
+        """The log, or the folder of logs, that this bridge follows, and those that it found by the engine."""
+        return {
+            "logs": str(self._place.path),
+            "beside_engine": list(map(str, self._follower.beside_engine())),
+        }
 
     def set_stop_warning(self, adapter: str, text: str) -> None:
         """Set an adapter's part of `Snapshot.stop_warning`."""
@@ -126,6 +174,8 @@ class Daemon:
     def _tick(self) -> None:
         self._keeper.tick()
         self.dispatch(events.Tick())
+        if (slot := self._bridge.current) and slot.supply.wants_every_save():
+            self._surveys.look_for_new_saves(slot.game)
 
     async def _do_chores(self) -> None:
         while True:
@@ -146,9 +196,7 @@ class Daemon:
         await self._endpoint.serve()
 
     def _store_was_damaged(self, aside: Path) -> None:
-        self.notify(
-            f"The saved state was damaged. What could be read is kept, and the file is now {aside}.", "error"
-        )
+        self.notify(damage_notice(aside), "error")
         asyncio.get_running_loop().call_soon(self.dispatch, events.StoreReplaced())
 
     def _changed(self) -> None:

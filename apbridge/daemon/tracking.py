@@ -40,7 +40,7 @@ class Tracking:
         self,
         places: Sequence[Path],
         current: Callable[[], Slot | None],
-        dispatch: Callable[[events.Event], None],
+        dispatch: Callable[[events.Event], object],
         notify: Callable[[str], None],
     ) -> None:
         self._places = places

@@ -7,10 +7,10 @@ from apbridge import feed
 from apbridge.archipelago.requests import STATUS_GOAL
 from apbridge.archipelago.room import Room
 from apbridge.archipelago.text import HINT_STATUSES
-from apbridge.bridge import naming
+from apbridge.bridge import item_names
 from apbridge.bridge.core import Bridge
 from apbridge.bridge.effects import Announce
-from apbridge.bridge.ledger import OWED
+from apbridge.bridge.ledger import DOUBTED, HELD, OWED
 from apbridge.bridge.slot import Slot
 
 _PLAIN_KINDS: dict[str, type[feed.Message]] = {
@@ -32,30 +32,61 @@ def message(news: Announce, time: float) -> feed.Message:
 
 def snapshot(bridge: Bridge) -> feed.Snapshot:
     """With all that the core knows. The caller adds the rest."""
+    debts = tuple(_debts(bridge))
+    checks_owed, goals_owed = sum(debt.checks for debt in debts), sum(debt.goal for debt in debts)
     if not (slot := bridge.current):
-        named = (bridge.choice and bridge.choice.address) or bridge.options.server
+        named = (bridge.commands.choice and bridge.commands.choice.address) or bridge.options.server
         waiting = feed.Room(state="idle", address=str(named)) if named else feed.Room(state="no address")
-        return feed.Snapshot(game=None, room=waiting, waiting_for=_waiting_for(bridge, waiting))
-    room, ledgers = slot.last_room, [each.ledger for each in bridge.slots.values()]
+        return feed.Snapshot(
+            game=None,
+            room=waiting,
+            waiting_for=_waiting_for(bridge, waiting),
+            checks_owed=checks_owed,
+            goals_owed=goals_owed,
+            debts=debts,
+        )
+    room, own = slot.last_room, _debt_of(slot)
     level = bridge.log.map if bridge.log and slot.run else ""
     return feed.Snapshot(
-        game=feed.Game(
-            seed=slot.game.seed, slot=slot.game.slot, wad=slot.game.wad, running=bool(slot.run), map=level
-        ),
+        game=feed.Game(**slot.game._asdict(), running=bool(slot.run), map=level, solo=slot.is_solo),
         room=(state := _room(slot)),
         waiting_for=_waiting_for(bridge, state),
         checked=len(room.checked) if room else 0,
         locations=len(room.checked) + len(room.missing) if room else 0,
-        goal_reached=bool(slot.ledger.goal or (room and room.statuses.get(room.slot) == STATUS_GOAL)),
-        checks_owed=sum(len(ledger.owed) for ledger in ledgers),
-        goals_owed=sum(ledger.goal == OWED for ledger in ledgers),
+        goal_reached=_has_reached_goal(slot),
+        checks_owed=checks_owed + own.checks,
+        goals_owed=goals_owed + own.goal,
         checks_held=len(slot.ledger.held),
+        goal_held=slot.ledger.goal in (HELD, DOUBTED),
+        debts=debts,
+        warnings=tuple(slot.warnings()),
         players=tuple(_players(room, connected=state.state == "connected")) if room else (),
         hints=tuple(sorted(_hints(room), key=lambda hint: (hint.found, not hint.for_you, hint.item)))
         if room
         else (),
         items=tuple(_items(room)) if room else (),
     )
+
+
+def games(bridge: Bridge) -> list[dict[str, object]]:
+    """The latest first."""
+    return [
+        {
+            **slot.game._asdict(),
+            "played_at": slot.played_at,
+            "running": bool(slot.run),
+            "solo": slot.is_solo,
+            "address": str(next(iter(slot.route.addresses(current=False)), "")) if slot.has_room() else "",
+            "checked": slot.ledger.count_made(),
+            "locations": slot.location_count(),
+            "goal_reached": _has_reached_goal(slot),
+            "checks_owed": _debt_of(slot).checks,
+            "goal_owed": _debt_of(slot).goal,
+            "checks_held": len(slot.ledger.held),
+            "goal_held": slot.ledger.goal in (HELD, DOUBTED),
+        }
+        for slot in sorted(bridge.games, key=lambda slot: -slot.played_at)
+    ]
 
 
 def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...]:
@@ -65,10 +96,10 @@ def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...
     locations: defaultdict[str, dict[int, str]] = defaultdict(dict)
     for location in sorted(room.checked | room.missing):
         if name := room.known_location(location, room.slot):
-            locations[naming.map_of_location(name)][location] = name
+            locations[item_names.map_of_location(name)][location] = name
     held: defaultdict[str, list[str]] = defaultdict(list)
     for item in _items(room):
-        held[naming.scope_of_item(item.name)].append(item.name)
+        held[item_names.scope_of_item(item.name)].append(item.name)
     held_keys = held | {
         map_name: sorted(room.item_name(key, room.slot) for key in ids if room.totals[key])
         for map_name, ids in keys.items()
@@ -76,11 +107,11 @@ def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...
     return tuple(
         feed.Map(
             name=map_name,
-            access=any(map(naming.is_access, held[map_name])),
+            access=any(map(item_names.is_access, held[map_name])),
             cleared=any(
-                naming.is_exit(name) and location in room.checked for location, name in names.items()
+                item_names.is_exit(name) and location in room.checked for location, name in names.items()
             ),
-            keys=tuple(filter(None, map(naming.key_of_item, held_keys[map_name]))),
+            keys=tuple(filter(None, map(item_names.key_of_item, held_keys[map_name]))),
             checked=len(room.checked & names.keys()),
             locations=len(names),
             reachable=tuple(
@@ -100,7 +131,26 @@ def names(slot: Slot) -> feed.Names:
     return feed.Names(items=tuple(sorted(package.items.values())), locations=tuple(sorted(unchecked)))
 
 
+def _debt_of(slot: Slot) -> feed.Debt:
+    ledger, has_room = slot.ledger, slot.has_room()
+    return feed.Debt(
+        **slot.game._asdict(), checks=len(ledger.owed) * has_room, goal=has_room and ledger.goal == OWED
+    )
+
+
+def _debts(bridge: Bridge) -> Iterator[feed.Debt]:
+    others = (_debt_of(slot) for slot in bridge.games.slots.values() if slot is not bridge.current)
+    return (debt for debt in others if debt.checks or debt.goal)
+
+
+def _has_reached_goal(slot: Slot) -> bool:
+    room = slot.last_room
+    return slot.ledger.goal not in ("", DOUBTED) or bool(room and room.statuses.get(room.slot) == STATUS_GOAL)
+
+
 def _room(slot: Slot) -> feed.Room:
+    if not slot.has_room():
+        return feed.Room(state="idle")
     connection = slot.connection
     state = connection.state()
     trouble = connection.trouble() if state not in ("idle", "no address") else None
@@ -120,7 +170,7 @@ def _waiting_for(bridge: Bridge, room: feed.Room) -> str:
         return "the game to enter a map" if is_loaded else "the game to start"
     if room.needs_password:
         return "the room's password"
-    return {"connected": "", "no address": "the room's address"}.get(room.state, "the room")
+    return {"connected": "", "idle": "", "no address": "the room's address"}.get(room.state, "the room")
 
 
 def _players(room: Room, *, connected: bool) -> Iterator[feed.Player]:

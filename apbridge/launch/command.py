@@ -10,13 +10,17 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
+from apbridge.folder import Folder
 from apbridge.launch import LaunchError
 from apbridge.launch.plan import Plan
+from apbridge.launch.saves.own_folder import own_folder
 
 _TAKES_FILES = frozenset({"-file", "-optfile", "-deh", "-bex", "-exec", "+exec", "-playdemo", "-loadgame"})
-_TAKES_NEW_PATH = frozenset({"-config", "-savedir", "-shotdir", "-record"})
+_NAMES_SAVE_FOLDER = ("-savedir", "+save_dir")
+_TAKES_NEW_PATH = frozenset({"-config", "-shotdir", "-record", *_NAMES_SAVE_FOLDER})
 _OURS = {"-iwad": "--iwad", "+logfile": "--log"}
 
 
@@ -25,6 +29,7 @@ class Command:
     words: tuple[str, ...]
     log: Path
     """As GZDoom 4 will name it."""
+    saves: Path
 
     @property
     def folder(self) -> Path:
@@ -51,13 +56,32 @@ def check_arguments(arguments: Sequence[str]) -> None:
         )
 
 
-def command_for(plan: Plan, ipc: Path, log: Path, arguments: Sequence[str]) -> Command:
-    engine, files = plan.engine, (*plan.files, plan.mod, plan.patch.path, ipc)
+def named_save_folder(arguments: Sequence[str]) -> Path | None:
+    """The one in the arguments that the player adds, if any."""
+    for flag, value in pairwise(_anchored(arguments)):
+        if str(flag).lower() in _NAMES_SAVE_FOLDER and isinstance(value, Path):
+            return value
+    return None
+
+
+def command_for(plan: Plan, folder: Folder, log: Path, arguments: Sequence[str]) -> Command:
+    engine, patch = plan.engine, plan.patch
+    files = (*plan.files, plan.mod, patch.path, folder.ipc)
     added = list(_anchored(arguments))
+    if not (saves := named_save_folder(arguments)):
+        saves = own_folder(folder, patch.seed, patch.slot, patch.wad)
+        added = ["-savedir", _without_variables(saves, log.parent), *added]
     read = (plan.iwad, *files, *(each for each in added if isinstance(each, Path) and each.is_file()))
     words = ["-iwad", plan.iwad, "-file", *files, "+logfile", log.name, *added]
     spelt = (engine.sees(word) if isinstance(word, Path) else str(word) for word in words)
-    return Command((*engine.command(log.parent, read), *spelt), log)
+    return Command((*engine.command(log.parent, read, saves), *spelt), log, saves)
+
+
+def _without_variables(saves: Path, working_folder: Path) -> str | Path:
+    """The engine takes a $ in this path for the start of a variable."""
+    if "$" in str(saves) and saves.is_relative_to(working_folder):
+        return str(saves.relative_to(working_folder))
+    return saves
 
 
 def _anchored(arguments: Sequence[str]) -> Iterator[str | Path]:

@@ -30,7 +30,7 @@ class Program:
         """Where its owner may keep WADs."""
         return [self.path.resolve().parent]
 
-    def command(self, working_folder: Path, files: Iterable[Path]) -> list[str]:
+    def command(self, working_folder: Path, files: Iterable[Path], saves: Path) -> list[str]:
         return [str(self.path)]
 
     def sees(self, file: Path) -> str:
@@ -47,12 +47,12 @@ class Flatpak:
     def folders(self) -> list[Path]:
         return []
 
-    def command(self, working_folder: Path, files: Iterable[Path]) -> list[str]:
+    def command(self, working_folder: Path, files: Iterable[Path], saves: Path) -> list[str]:
         """The sandbox is opened to these files, for this run alone."""
         shared = ["host-os" if _is_hosts(file) else _escaped(file) for file in files]
         grants = [f"--filesystem={each}:ro" for each in dict.fromkeys(shared)]
-        writable = f"--filesystem={_escaped(working_folder)}"
-        return ["flatpak", "run", f"--cwd={working_folder}", writable, *grants, self.id]
+        writable = [f"--filesystem={_escaped(working_folder)}", f"--filesystem={_escaped(saves)}:create"]
+        return ["flatpak", "run", f"--cwd={working_folder}", *writable, *grants, self.id]
 
     def sees(self, file: Path) -> str:
         return f"/run/host{file}" if _is_hosts(file) else str(file)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from apbridge.folder import Folder, write_privately
+from apbridge.settings import Settings
 
 _VERSION = 1
 _MAX_MODS = 8
@@ -63,6 +64,12 @@ class Memory:
 
 def memory_path(folder: Folder) -> Path:
     return folder.state / "play.json"
+
+
+def known_engine(settings: Settings) -> Path | None:
+    """The one that the settings name, or else the one that `play` started last, unless it is a Flatpak."""
+    remembered = Path(Memory.read(memory_path(Folder(settings.dir))).engine)
+    return settings.engine or (remembered if remembered.is_absolute() else None)
 
 
 def _wad_choice(saved: object) -> WadChoice:

@@ -18,6 +18,7 @@ from apbridge.launch.zips import DAMAGE, read_lump, read_member
 
 # The apworld does not escape these, so the seed's shape is what ends the slot's name.
 _GAME = re.compile(r'\.RegisterGameInfo\("(?P<slot>.*)", "(?P<seed>[^"]*)", "(?P<wad>[^"]*)", ')
+_SOLO = re.compile(r"\d+, true\)", re.IGNORECASE)
 _MAP = re.compile(r'\.RegisterMap\("([^"]+)", "([0-9A-Fa-f]{32})"')
 _HERETIC_ITEM = re.compile(r'"(?:Crossbow|SkullRod|PhoenixRod|ArtiTomeOfPower|BagOfHolding)"')
 _ROOM_ID = "([A-Za-z0-9_-]{22})"
@@ -37,6 +38,8 @@ class Patch:
     build: Build
     server: str
     is_heretic: bool
+    is_solo: bool
+    """The seed has one player, and so needs no room."""
 
     def room_id(self) -> str:
         """From the name that a room's page gives a download, to which a browser may add, as in " (1)"."""
@@ -75,6 +78,13 @@ def read_patch(path: Path, slot: str | None, unpack_to: Path) -> Patch:
     return replace(patch, path=_unpack(data, unpack_to / patch.path))
 
 
+def read_loose_patch(path: Path) -> Patch | None:
+    """None for any file that is not a patch."""
+    with suppress(OSError, *DAMAGE), ZipFile(path) as archive:
+        return _parse(archive, path)
+    return None
+
+
 def _parse(archive: ZipFile, path: Path) -> Patch | None:
     script = read_lump(archive, "ZSCRIPT")
     if not (game := _GAME.search(script)):
@@ -94,6 +104,7 @@ def _parse(archive: ZipFile, path: Path) -> Patch | None:
         build=Build(product, read_lump(archive, "VERSION").strip(), names_used(script)),
         server=server if isinstance(server, str) else "",
         is_heretic=bool(_HERETIC_ITEM.search(script)),
+        is_solo=bool(_SOLO.match(script, game.end())),
     )
 
 

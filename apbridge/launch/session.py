@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from apbridge.control.client import Client, NoBridge, talk_to
-from apbridge.feed import Feed
+from apbridge.control.debts import owed_by_current_game
+from apbridge.feed import CommandError, Feed
 from apbridge.folder import Folder
-from apbridge.launch.command import command_for
+from apbridge.launch.command import command_for, named_save_folder
 from apbridge.launch.plan import Plan
 from apbridge.launch.process import EngineProcess
 from ipc.logs import LogPlace
@@ -26,9 +27,11 @@ _DELIVERY_PATIENCE = {"connecting": 15.0, "connected": 5.0}
 class OwnBridge(Feed, Protocol):
     async def expect(self, seed: str, slot: str, wad: str, addresses: list[str]) -> object: ...
 
+    async def locate(self, patch: str, saves: str) -> None: ...
+
     async def catch_up(self) -> None: ...
 
-    async def places(self) -> dict[str, str]: ...
+    async def places(self) -> dict[str, Any]: ...
 
 
 class Session:
@@ -46,11 +49,13 @@ class Session:
             "wad": patch.wad,
             "addresses": patch.addresses(),
         }
+        self._located = {"patch": str(patch.path), "saves": str(named_save_folder(arguments) or "")}
 
     async def host(self, bridge: OwnBridge) -> None:
         """Start the game unless that is done, and stop the bridge after it."""
         if not self.engine:
             await bridge.expect(**self._expected)
+            await bridge.locate(**self._located)
         engine = self.engine or self._start(await bridge.places())
         while True:
             is_running = engine.is_running()
@@ -77,6 +82,8 @@ class Session:
             with talk_to(self._folder) as bridge:
                 bridge.ask("watch")
                 bridge.ask("expect", **self._expected)
+                with suppress(CommandError):  # a bridge of an earlier release reads no saves
+                    bridge.ask("locate", **self._located)
                 if address or password:
                     bridge.ask("connect", address=address, password=password)
                 self._follow(bridge, self._start(bridge.ask("places")), show, warn)
@@ -115,11 +122,11 @@ class Session:
 
     def _start(self, places: Mapping[str, str]) -> EngineProcess:
         logs = LogPlace(Path(places["logs"]))
-        command = command_for(self._plan, self._folder.ipc, logs.flag_value(), self._arguments)
+        command = command_for(self._plan, self._folder, logs.flag_value(), self._arguments)
         self.engine = EngineProcess(command, self._folder, logs)
         return self.engine
 
 
 def _is_worth_waiting(status: Status, ended: float) -> bool:
     patience = _DELIVERY_PATIENCE.get(status["room"]["state"], 0)
-    return bool(status["checks_owed"] or status["goals_owed"]) and time.monotonic() - ended < patience
+    return any(owed_by_current_game(status)) and time.monotonic() - ended < patience

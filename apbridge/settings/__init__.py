@@ -27,6 +27,7 @@ class Settings:
     engine: Path | None = None
     mod: Path | None = None
     wad_folders: tuple[Path, ...] = ()
+    save_folders: tuple[Path, ...] = ()
     adapters: dict[str, dict[str, object]] = field(default_factory=dict, repr=False)
     sources: dict[str, str] = field(default_factory=dict)
     """Where each value that is not a default came from."""
@@ -61,9 +62,8 @@ def load(flags: Mapping[str, Any], adapters: Mapping[str, Mapping[str, object]] 
             take(name, value, f"{path}, line {line}", path.parent)
     for name in READERS:
         if name != "adapters" and (text := os.environ.get(variable := f"APBRIDGE_{name.upper()}")):
-            take(
-                name, text.split(os.pathsep) if name in ("apworld", "wad_folders") else text, variable, Path()
-            )
+            is_list = name in ("apworld", "wad_folders", "save_folders")
+            take(name, text.split(os.pathsep) if is_list else text, variable, Path())
         if flags.get(name) not in (None, ()):
             take(name, flags[name], f"--{name.replace('_', '-')}", Path())
     for name, table in (adapters or {}).items():

@@ -81,5 +81,6 @@ READERS: dict[str, Callable[[object, Path], object]] = {
     "engine": _path,
     "mod": _path,
     "wad_folders": _paths,
+    "save_folders": _paths,
     "adapters": _tables,
 }

@@ -85,6 +85,10 @@ def _script(engine: Engine, server: RoomServer, to_the_goal: bool) -> Iterator[S
 
     engine.write(game.die())
     yield to_room("death    Marine was killed by an imp", lambda: room.said("Bounce"))
+    engine.write(game.pick_up(soulsphere := place["MAP01 - Soulsphere"]))
+    yield to_room(
+        "check    Marine is back, and finds MAP01 - Soulsphere", lambda: soulsphere in room.checked()
+    )
     server.do(room.death, "Caddy", "Caddy fell into a bunker")
     yield to_game(
         "death    Caddy fell into a bunker", lambda: game.deaths == [("Caddy", "Caddy fell into a bunker")]

@@ -1,6 +1,7 @@
 """The stand-in game with real files: it writes a log and polls a lump."""
 
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 from apbridge.sim.game import Game, GameBroken
@@ -8,12 +9,21 @@ from apbridge.sim.world import World
 
 
 class Engine:
-    def __init__(self, world: World, ipc: Path, log: Path, *, mod: str = "0.8", server: str = "") -> None:
+    def __init__(
+        self,
+        world: World,
+        ipc: Path,
+        log: Path,
+        *,
+        mod: str = "0.8",
+        server: str = "",
+        files: Iterable[Path] = (),
+    ) -> None:
         """Starts as the real one does, by truncating the log and measuring the lump."""
         self._ipc = ipc
         self._log = log
         self.game = Game(world, len(self._read_lump()), mod=mod, server=server)
-        log.write_bytes(self.game.start(time.time_ns()).encode())
+        log.write_bytes(self.game.start(time.time_ns(), (*files, ipc)).encode())
 
     def write(self, lines: str) -> None:
         if lines:

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from copy import deepcopy
+from dataclasses import dataclass, field
 
 from apbridge.sim.world import World
 
 CRASH_AT = 14_000
 
 _FIELDS = {"TEXT": "s", "ITEM": "ii", "CHECKED": "i", "TRACK": "is", "HINT": "ssss", "DEATH": "ss"}
-_KEY = re.compile(r".* Keycard \(\w+\)")
+_KEY = re.compile(r".* (Keycard|Skull|Orb) \(\w+\)")
 _COLOUR = re.compile("\x1c(?:\\[([A-Z]+)\\]|-)")
 _COLOURS = {"", "BLACK", "RED", "GREEN", "TAN", "BLUE", "PURPLE", "CYAN", "WHITE"}
 
@@ -36,20 +38,42 @@ MODS = {
 }
 
 
+@dataclass
+class State:
+    """What the mod keeps of its seed. A save holds a copy, and does not say which seed that is."""
+
+    transaction: int = 0
+    items: Counter[int] = field(default_factory=Counter)
+    picked_up: set[int] = field(default_factory=set)
+    checked: set[int] = field(default_factory=set)
+    """Those that the room has confirmed."""
+    tracked: dict[int, str] = field(default_factory=dict)
+    hints: dict[str, tuple[str, str, str]] = field(default_factory=dict)
+    """By item: its scope, who has it, and where."""
+    peeks: dict[int, tuple[str, str]] = field(default_factory=dict)
+    won: bool = False
+
+
+@dataclass(frozen=True)
+class SavedGame:
+    map: str
+    state: State
+
+
 class Game:
     """One run of the engine. Each method returns what it adds to the log."""
 
     def __init__(self, world: World, lump_size: int, *, mod: str = "0.8", server: str = "") -> None:
         self.nick = "Player"
-        self.in_level = False
-        self.items: Counter[int] = Counter()
-        self.checked: set[int] = set()
-        self.tracked: dict[int, str] = {}
-        self.hints: dict[str, tuple[str, str, str]] = {}
-        """By item: its scope, who has it, and where."""
-        self.peeks: dict[int, tuple[str, str]] = {}
+        self.numbers_players = False
+        """As UZDoom does, in chat."""
+        self.in_level = self.is_dead = False
+        self.map = ""
+        self.state = State()
         self.texts: list[str] = []
         self.deaths: list[tuple[str, str]] = []
+        self.hidden_deaths = 0
+        """How many of the player's next deaths the mod will not report."""
         self.batches: list[list[str]] = []
         """The types of message that each poll brought."""
         self.largest_cost = 0
@@ -58,13 +82,46 @@ class Game:
         self._mod = MODS[mod]
         self._size = lump_size
         self._server = server
+        self._is_solo = len(world.players) == 1
         self._polling = False
         self._last_id = ""
 
-    def start(self, when: object) -> str:
+    @property
+    def items(self) -> Counter[int]:
+        return self.state.items
+
+    @property
+    def checked(self) -> set[int]:
+        return self.state.checked
+
+    @property
+    def tracked(self) -> dict[int, str]:
+        return self.state.tracked
+
+    @property
+    def hints(self) -> dict[str, tuple[str, str, str]]:
+        return self.state.hints
+
+    @property
+    def peeks(self) -> dict[int, tuple[str, str]]:
+        return self.state.peeks
+
+    def start(self, when: object, files: Iterable[object] = ()) -> str:
         return (
-            f"Log started: {when}\nLoading {self._mod.product} client library version {self._mod.version}\n"
+            f"Log started: {when}\n"
+            + "".join(f"adding {file}, 1 lumps\n" for file in files)
+            + f"Loading {self._mod.product} client library version {self._mod.version}\n"
+            f"Item/enemy layout: HMP. Singleplayer: {'yes' if self._is_solo else 'no'}.\n"
         )
+
+    def save(self) -> SavedGame:
+        return SavedGame(self.map, deepcopy(self.state))
+
+    def load(self, saved: SavedGame) -> str:
+        """Any seed's. It replaces all that was delivered, if it has been through more changes."""
+        if saved.state.transaction > self.state.transaction:
+            self.state = deepcopy(saved.state)
+        return self.enter(saved.map)
 
     def enter(self, map_name: str = "MAP01") -> str:
         lines = f"\n{'-' * 40}\n\n{map_name} - Somewhere\n\n"
@@ -75,22 +132,33 @@ class Game:
                 f'"server": "{self._server}" }}\n'
             )
         self._polling = self.in_level = True
+        self.map, self.is_dead = map_name, False
         return lines
 
     def pick_up(self, location: int) -> str:
-        name = self._me.locations[location]
+        name, self.is_dead = self._me.locations[location], False
+        self.state.picked_up.add(location)
         return f'AP-CHECK {{ "id": {location}, "name": "{name}", "pos": ["{name[:5]}",{location},0,0] }}\n'
 
     def say(self, text: str) -> str:
-        return f"{self.nick}: {text}\n"
+        return f"{self.nick}{' [0]' * self.numbers_players}: {text}\n"
 
     def ask_for_hint(self, item: str) -> str:
         return f'AP-CHAT {{ "msg": "!hint {item}" }}\n'
 
     def die(self, reason: str = "killed by an imp on MAP01") -> str:
+        self.is_dead = True
+        if self.hidden_deaths:
+            self.hidden_deaths -= 1
+            return ""
         return f'AP-DEATH {{ "reason": "{reason}" }}\n'
 
+    def respawn(self) -> None:
+        """The log shows nothing of it."""
+        self.is_dead = False
+
     def win(self) -> str:
+        self.state.won = True
         return 'AP-STATUS { "victory": true }\n'
 
     def quit(self) -> str:
@@ -122,12 +190,12 @@ class Game:
         types = ("siss" if self._mod.peeks_by_id else "ssss") if kind == "PEEK" else _FIELDS.get(kind, "")
         _require(len(types) == len(fields) > 0, f"{kind} with {len(fields)} fields")
         cost = len(kind) + 11
-        for type_, field in zip(types, fields, strict=True):
+        for type_, text in zip(types, fields, strict=True):
             _require(
-                type_ == "s" or (field.isdecimal() and int(field) < 2**31), f"{kind} with {field!r} for an id"
+                type_ == "s" or (text.isdecimal() and int(text) < 2**31), f"{kind} with {text!r} for an id"
             )
-            _require(min(self._plain(field), default=" ") >= " ", f"a control character in {kind}")
-            cost += 4 if type_ == "i" else len(field.encode()) + 1
+            _require(min(self._plain(text), default=" ") >= " ", f"a control character in {kind}")
+            cost += 4 if type_ == "i" else len(text.encode()) + 1
         return cost
 
     def _plain(self, text: str) -> str:
@@ -136,7 +204,8 @@ class Game:
         return _COLOUR.sub("", text)
 
     def _obey(self, kind: str, *fields: str) -> str:
-        plain = [self._plain(field) for field in fields]
+        plain = list(map(self._plain, fields))
+        self.state.transaction += kind in ("ITEM", "CHECKED", "TRACK")
         match kind, plain:
             case "TEXT", [text]:
                 _require(text.startswith("[AP]"), "a TEXT that could pass for the player's chat")
@@ -145,11 +214,14 @@ class Game:
             case "DEATH", [source, cause]:
                 _require("\\" not in source + cause, "a backslash in DEATH, which the engine expands")
                 self.deaths.append((source, cause))
+                self.hidden_deaths += self.is_dead
+                self.is_dead = True
                 return f"DeathLink triggered by {source}: {cause}\n"
+            case "ITEM" | "HINT", _ if self._is_solo:
+                pass
             case "ITEM", [item, total]:
-                _require(int(total) > self.items[int(item)], f"ITEM {item} repeated within one XON")
-                is_key = _KEY.fullmatch(self._me.items.get(int(item), ""))
-                self.items[int(item)] = self.items[int(item)] + 1 if is_key else int(total)
+                self._receive(int(item), int(total))
+                return self.win() if self.state.won else ""
             case "CHECKED", [location]:
                 self.checked.add(int(location))
             case "TRACK", [location, reach]:
@@ -161,6 +233,15 @@ class Game:
             case "PEEK", [map_name, where, receiver, item]:
                 self.peeks[self._peeked(map_name, where)] = receiver, item
         return ""
+
+    def _receive(self, item: int, total: int) -> None:
+        if not _KEY.fullmatch(self._me.items.get(item, "")):
+            self.items[item] = total
+        elif total > 1 or self._world.copies_of(item) > 1:
+            self.items[item] += 1
+            _require(self.items[item] <= total, f"a copy of key {item} that the room has not given")
+        else:
+            self.items[item] = 1  # the engine holds no more of an ordinary key
 
     def _peeked(self, map_name: str, where: str) -> int:
         names = self._me.locations

@@ -31,6 +31,11 @@ class World:
     players: dict[int, Player]
     """Slot 1 plays Doom."""
 
+    def copies_of(self, item: int) -> int:
+        """Of one of the Doom player's."""
+        placed = (placement for player in self.players.values() for placement in player.placements.values())
+        return sum(each[:2] == (item, 1) for each in placed) + self.players[1].starts_with.count(item)
+
 
 def small_world(seed: str = "40417729310058826113", game: str = "UZDoom (Moonbase)") -> World:
     marine = Player(

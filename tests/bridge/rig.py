@@ -9,6 +9,7 @@ from apbridge.archipelago.packets import parse_frame
 from apbridge.bridge import effects, events
 from apbridge.bridge.context import Options
 from apbridge.bridge.core import Bridge
+from apbridge.bridge.seed import Save
 from apbridge.daemon import view
 from apbridge.settings.values import DEFAULT_TOPICS
 from apbridge.sim.game import Game
@@ -34,6 +35,9 @@ class MemoryArchive:
         return {name: saved for name, saved in self._logs.items() if saved}
 
     def save(self, checkpoint):
+        for game in checkpoint.forgotten:
+            self._games.pop(game, None)
+            self._checks = {key: state for key, state in self._checks.items() if key[0] != game}
         self._games |= {key: orjson.loads(orjson.dumps(each)) for key, each in checkpoint.games.items()}
         self._checks |= {(game, location): state for game, location, state in checkpoint.checks}
         self._logs |= orjson.loads(orjson.dumps(checkpoint.logs))
@@ -50,7 +54,7 @@ class Wire:
 
 
 class Rig:
-    def __init__(self, world=None, *, lump_size=32768, **options):
+    def __init__(self, world=None, *, lump_size=32768, rules=None, **options):
         self.world = world or small_world()
         self.options = {"show": DEFAULT_TOPICS} | options
         self.now = 1_800_000_000.0
@@ -62,7 +66,11 @@ class Rig:
         self.log = b""
         self.game = None
         self.notices, self.news, self.emitted = [], [], []
+        self.answers = []
         self.name_cache = {}
+        self.rules, self.saves = rules, {}
+        """What a survey finds. With no rules, the patch is not in the log."""
+        self._surveys = []
         self.bridge = None
         self.dials, self.wires = {}, {}
         self._runs = self._run_read = 0
@@ -78,7 +86,14 @@ class Rig:
         self.read_log(history=True)
         self.handle(events.CaughtUp())
 
+    def stop_bridge(self):
+        checkpoint = self.bridge.checkpoint(is_last=True)
+        self.archive.save(checkpoint)
+        self.lump = checkpoint.lump.ljust(len(self.lump), b"\0")
+        self.kill_bridge()
+
     def kill_bridge(self):
+        self._surveys = []
         for wire in self.wires.values():
             wire.room.leave(wire.client)
         self.bridge, self.dials, self.wires = None, {}, {}
@@ -102,6 +117,10 @@ class Rig:
                     self.handle(events.NamesLoaded(game, title, self.name_cache.get((title, checksum))))
                 case effects.SaveNames(title, package):
                     self.name_cache[title, package.checksum] = package
+                case effects.Survey(game):
+                    self._surveys.append(game)
+                case effects.Answer(text):
+                    self.answers.append(text)
                 case effects.Notify(text):
                     self.notices.append(text)
                 case effects.Announce():
@@ -122,6 +141,16 @@ class Rig:
             self.kill_bridge()
         elif checkpoint.lump is not None:
             self.lump = checkpoint.lump.ljust(checkpoint.lump_size or len(self.lump), b"\0")
+
+    def survey(self):
+        if (
+            (slot := self.bridge.current)
+            and slot.supply.wants_every_save()
+            and slot.files.saves != self.saves
+        ):
+            self._surveys.append(slot.game)
+        while self._surveys:
+            self.handle(events.Surveyed(self._surveys.pop(0), "patch.pk3", self.rules, dict(self.saves)))
 
     # The network.
 
@@ -173,14 +202,30 @@ class Rig:
         self._runs += 1
         self.log = b""
 
-    def launch_game(self, world=None, *, mod="0.8", server=ADDRESS):
+    def launch_game(self, world=None, *, mod="0.8", server=ADDRESS, at="MAP01", load=None):
         self.truncate_log()
         self.game = Game(world or self.world, len(self.lump), mod=mod, server=server)
-        self.write(self.game.start(self._runs))
+        self.write(self.game.start(self._runs, ["patch.pk3"] * bool(self.rules)))
         if self.bridge:  # the engine takes seconds to reach a map
             self.read_log()
             self.flush()
-        self.write(self.game.enter())
+        self.write(self.game.load(load) if load else self.game.enter(at))
+
+    def save_game(self, name="one.zds", **differences):
+        saved = self.game.save()
+        state, keys = saved.state, [key for key, _, _ in self.rules.keys] if self.rules else []
+        fields = {
+            "time": self.now,
+            "map": saved.map,
+            "transaction": state.transaction,
+            "unconfirmed": sorted(state.picked_up - state.checked),
+            "confirmed": sorted(state.checked),
+            "records_confirmations": True,
+            "is_certain": True,
+            "keys": [[key, state.items[key]] for key in keys if state.items[key]],
+        }
+        self.saves[name] = Save(**fields | differences)
+        return saved
 
     def write(self, lines):
         self.log += lines if isinstance(lines, bytes) else lines.encode()
@@ -193,6 +238,7 @@ class Rig:
     def relay(self):
         """Let the bridge do all that it can without the game."""
         self.read_log()
+        self.survey()
         self.dial()
         while self.exchange():
             pass
@@ -205,6 +251,10 @@ class Rig:
         if self.game:
             self.poll()
         self.relay()
+
+    def wait(self, seconds):
+        for _ in range(seconds):
+            self.second()
 
     def settle(self):
         self.second()

@@ -70,7 +70,7 @@ def test_room_of_another_seed_hears_nothing_at_all():
         (
             lambda room: setattr(room, "password", "secret"),
             None,
-            "It needs a password. Give it with --password",
+            "It needs a password. Type /password",
         ),
         (lambda room: setattr(room, "password", "secret"), "guess", "The password is wrong."),
         (lambda room: setattr(room.world.players[1], "name", "Other"), None, "no slot named Marine"),
@@ -126,7 +126,7 @@ def test_missing_address_is_asked_for():
     rig.launch_game(server="")
     rig.settle()
     assert rig.snapshot().waiting_for == "the room's address"
-    assert len(rig.told("apbridge connect ADDRESS")) == len(rig.shown("apbridge connect ADDRESS")) == 1
+    assert len(rig.told("/connect ADDRESS")) == len(rig.shown("/connect ADDRESS")) == 1
 
 
 def test_address_given_before_a_game_starts_goes_to_that_game(rig):

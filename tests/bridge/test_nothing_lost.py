@@ -307,15 +307,18 @@ def test_item_dropped_in_the_instant_between_two_levels_is_sent_again(rig):
     assert rig.game.items[4] == 1
 
 
-def test_item_that_the_game_acts_on_only_after_a_slow_load_is_not_repeated(rig):
-    rig.room.check(2, [501])
+def test_copy_of_a_key_that_the_game_acts_on_only_after_a_slow_load_is_not_repeated():
+    rig = Rig(three_red_keys()).play()
+    rig.room.check(2, [501, 502])
     rig.relay()
-    ack, echo = rig.game.poll(rig.lump).splitlines(keepends=True)
-    rig.play(ack + rig.game.enter("MAP02"))
-    rig.play(echo)
-    for _ in range(10):
-        rig.second()
-    assert [batch.count("ITEM") for batch in rig.game.batches if "ITEM" in batch] == [1, 1]
+    ack, *echoes = rig.game.poll(rig.lump).splitlines(keepends=True)
+    rig.write(ack + rig.game.enter("MAP02"))
+    for _ in range(5):  # the game does not poll while it loads
+        rig.now += 1
+        rig.relay()
+    rig.play("".join(echoes))
+    rig.wait(10)
+    assert rig.game.items[4] == 2
 
 
 def test_item_dropped_after_the_text_that_announced_it_is_sent_again():

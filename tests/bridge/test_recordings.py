@@ -66,7 +66,7 @@ def test_real_rooms_conversation_reaches_the_game(samples):
     rig = Rig(world)
     rig.game = Game(world, len(rig.lump), server=ADDRESS)
     rig.now = 1_800_000_000.5
-    rig.write(rig.game.start(1) + rig.game.enter() + rig.game.die())
+    rig.write(rig.game.start(1) + rig.game.enter() + rig.game.die() + rig.game.enter())
     rig.read_log()
     (game,) = rig.dials
     rig.handle(events.RoomOpened(game, parse_address(ADDRESS)))

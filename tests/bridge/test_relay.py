@@ -199,11 +199,16 @@ def test_own_deaths_do_not_come_back_however_quick(rig):
 
 def test_nothing_but_an_echo_is_held_back(rig):
     rig.play(rig.game.die())
-    rig.room.death("Marine", "someone sharing the slot", time=rig.now)
-    rig.room.death("Caddy", "twice")
-    rig.room.death("Caddy", "twice")
-    rig.room.broadcast({"cmd": "Bounced", "tags": ["DeathLink"]}, {"cmd": "Bounced", "slots": [1]})
-    rig.settle()
+    for death in (
+        lambda: rig.room.death("Marine", "someone sharing the slot", time=rig.now),
+        *[lambda: rig.room.death("Caddy", "twice")] * 2,
+        lambda: rig.room.broadcast(
+            {"cmd": "Bounced", "tags": ["DeathLink"]}, {"cmd": "Bounced", "slots": [1]}
+        ),
+    ):
+        rig.play(rig.game.enter())
+        death()
+        rig.settle()
     assert [source for source, _ in rig.game.deaths] == ["Marine", "Caddy", "Caddy", "Someone"]
 
 
@@ -318,7 +323,7 @@ def test_tracking_is_changes_only_for_unchecked_locations_and_goes_last(rig):
     rig.handle(events.Reachable(game, {102: "IL", 103: "IL", 104: "IL", 202: "IL"}))
     rig.settle()
     assert rig.game.tracked == {103: "IL", 202: "IL"}
-    assert rig.game.batches == [["ITEM", "TEXT", "CHECKED", "TRACK", "TRACK"], ["TRACK"]]
+    assert rig.game.batches == [["ITEM", "CHECKED", "TEXT", "TRACK", "TRACK"], ["TRACK"]]
 
 
 def test_what_the_game_drops_outside_a_level_is_sent_again_inside(rig):

@@ -90,7 +90,7 @@ def test_resync_says_when_it_has_nothing_to_send(stage):
     stage.start_bridge()
     stage.start_game(server="")
     stage.until(lambda: stage.shown("address is not known"))
-    assert stage.command("resync", "--send-held").stdout == "No checks are held back.\n"
+    assert stage.command("resync", "--send-held").stdout == "Nothing is held back.\n"
     result = stage.command("resync")
     assert result.returncode == 1 and "room has not been reached" in result.stderr
 

@@ -237,12 +237,14 @@ def test_terminal_takes_no_command_for_chat_or_for_a_password(stage):
     keyboard = start_bridge_in_terminal(stage)
     stage.start_game(server="")
     stage.until(lambda: stage.shown("address is not known"))
-    answers(stage.address, "Type /connect ADDRESS")
+    answers(stage.address, "Give it: /connect ADDRESS")
     answers(f"/connect {stage.address}", "Type the room's password")
     answers(f"/connect 127.0.0.1:{free_port()}", "Cannot reach")
     answers(f"/connect {stage.address}", "Type the room's password")
     answers("hunter2", "Connected")
-    answers("apbridge connect --password hunter2", "another terminal")
+    answers("apbridge connect --password hunter2", "go in a terminal")
+    answers("/conect archipelago://Marine:hunter2@host:1", "no such command")
+    answers("//shrug", "Marine: /shrug")
     answers("apbridge is running", "Marine: apbridge is running")
     assert "hunter2" not in stage.bridge.output
 

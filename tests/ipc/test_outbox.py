@@ -91,9 +91,12 @@ _steps = st.one_of(
 @given(st.sampled_from([256, 4096, 65536]), st.lists(_steps, max_size=60))
 def test_everything_arrives_once_whatever_the_lumps_size(size, steps):
     outbox, game = started(size)
-    outbox.keys.add(4)
+    copies = 0
     for step in steps:
-        outbox.fill() if step == "fill" else poll(outbox, game) if step == "poll" else outbox.put(step)
+        if isinstance(step, Item) and step.id == 4:
+            outbox.put_copies(4, copies := max(copies, step.total))
+        else:
+            outbox.fill() if step == "fill" else poll(outbox, game) if step == "poll" else outbox.put(step)
     for _ in range(len(steps) + 1):
         poll(outbox, game)
     items = sorted((step.id, step.total) for step in steps if isinstance(step, Item))

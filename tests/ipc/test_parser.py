@@ -41,11 +41,31 @@ def test_each_record_is_read_however_the_line_was_saved(line, record, form):
 
 
 @pytest.mark.parametrize(
-    "line",
-    [' AP-STATUS { "victory": true }', 'x\rAP-CHECK { "id": 1 }', "Other: hi", "AP-FUTURE {}", "Playerhi"],
+    "line", ["Other: hi", "Other [1]: hi", "AP-FUTURE {}", "Playerhi", "x AP-CHECK is odd"]
 )
 def test_other_lines_are_not_records(line):
     assert parse(line) == []
+
+
+@pytest.mark.parametrize(
+    ("line", "record"),
+    [
+        (' AP-STATUS { "victory": true }', records.Glued("STATUS")),
+        ('x\rAP-CHECK { "id": 1 }', records.Glued("CHECK")),
+        ('You got a level! AP-CHECK { "id": 1 }', records.Glued("CHECK")),
+        ('[AP]Caddy: AP-CHECK { "id": 1 }', records.Echo()),
+        ('Level up![AP]Caddy: AP-CHECK { "id": 1 }', None),
+        ('Level up!DeathLink triggered by Caddy: AP-CHECK { "id": 1 }', None),
+    ],
+)
+def test_a_record_after_other_text_is_never_obeyed(line, record):
+    assert parse(line) == [record] * bool(record)
+
+
+@pytest.mark.parametrize("number", ["", " [0]", " [63]"])
+def test_chat_of_both_engines_follows_a_change_of_nick(number):
+    lines = f"Player{number}: a: b\nPlayer is now known as Kim\nPlayer{number}: c\nKim{number}: d"
+    assert parse(lines) == [records.Chat("a: b"), records.Renamed("Kim"), records.Chat("d")]
 
 
 @pytest.mark.parametrize(

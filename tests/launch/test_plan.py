@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from apbridge.folder import Folder
 from apbridge.launch import LaunchError
 from apbridge.launch.command import check_arguments, command_for
 from apbridge.launch.engines import Flatpak, Program
@@ -212,8 +213,9 @@ class TestEngines:
         write_program(tmp_path / "bin/flatpak", "import sys; sys.exit(sys.argv[2] != 'org.zdoom.GZDoom')")
         chosen = replace(plan(engine=None), iwad=Path("/usr/share/doom/a.wad"), mod=Path("/m/a:b.pk3"))
         assert chosen.engine == Flatpak("org.zdoom.GZDoom")
-        assert command_for(chosen, Path("/d/ipc"), Path("/d/gzdoom.log"), ()).words[:11] == (
-            *("flatpak", "run", "--cwd=/d", "--filesystem=/d", "--filesystem=host-os:ro"),
+        assert (command := command_for(chosen, Folder(Path("/d")), Path("/d/gzdoom.log"), ())).words[:12] == (
+            *("flatpak", "run", "--cwd=/d", "--filesystem=/d", f"--filesystem={command.saves}:create"),
+            "--filesystem=host-os:ro",
             *("--filesystem=/m/a\\:b.pk3:ro", f"--filesystem={shelf.patch}:ro", "--filesystem=/d/ipc:ro"),
             *("org.zdoom.GZDoom", "-iwad", "/run/host/usr/share/doom/a.wad"),
         )
@@ -273,7 +275,7 @@ class TestCommand:
         Path("music.wad").touch()
         Path("MAP01").touch()
         arguments = ["-file", "music.wad", "lights.pk3", "-savedir", "saves", "+map", "MAP01"]
-        words = command_for(plan(), tmp_path / "ipc", tmp_path / "gzdoom.log", arguments).words
+        words = command_for(plan(), Folder(tmp_path), tmp_path / "gzdoom.log", arguments).words
         music, saves = (str(Path.cwd() / name) for name in ("music.wad", "saves"))
         assert words[-7:] == ("-file", music, "lights.pk3", "-savedir", saves, "+map", "MAP01")
 

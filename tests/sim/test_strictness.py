@@ -24,7 +24,7 @@ def lump(*messages):
         (lump("DEATH|a|b\\nc"), "backslash"),
         (lump("TEXT|Player: hi"), "pass for the player's chat"),
         (lump("ITEM|1"), "with 1 fields"),
-        (lump("ITEM|4|1", "ITEM|4|1"), "repeated"),
+        (lump("ITEM|4|2", "ITEM|4|2", "ITEM|4|2"), "has not given"),
         (b"9\x1fCHECKED\x1f1\x1710\x1fCHECKED\x1f2\x17", "ascending"),
         (b"1\x1fTEXT\x1f[AP]\xc3\x17", "inside a character"),
         (b"1\x1fCHECK", "half a message"),

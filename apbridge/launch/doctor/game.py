@@ -36,7 +36,8 @@ def examine_game(folder: Folder, place: LogPlace, flags: str) -> Iterator[Findin
         yield problem(
             f"The engine's latest log is {stray}, where the bridge does not look. UZDoom 5 writes its log "
             "in its working directory, whatever +logfile says.",
-            f'Start the game with {_PLAY}, or the bridge with --log "{stray.parent}".',
+            f'Start the game with {_PLAY}, or the bridge with --log "{stray.parent}". A log beside the known '
+            "engine is found by itself, once the game has the flag for the lump's folder.",
         )
     elif not story:
         yield problem(

@@ -12,7 +12,7 @@ _PATIENCE = {"Say": 30.0, "Bounce": 10.0}
 _ECHOES_AWAITED = 200
 
 
-class Speech:
+class Outgoing:
     def __init__(self, context: Context, player: str) -> None:
         self._context = context
         self._player = player

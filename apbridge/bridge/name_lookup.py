@@ -13,7 +13,7 @@ PATIENCE = 5.0
 """Seconds for which text waits for a name, before it makes do with an id."""
 
 
-class Names:
+class NameLookup:
     def __init__(self, context: Context, game: GameKey, room: Room) -> None:
         self._context = context
         self._game = game

@@ -4,7 +4,8 @@ import re
 
 _ACCESS = re.compile(r"([^\s:]+): .*")
 _SCOPED = re.compile(r".{1,200} \(((?:[^()]|\([^()]*\))*)\)")
-_SCOPED_BUT_NO_KEY = ("Automap (", "Level Clear (", "Chapter Clear (")
+_CLEAR_TOKENS = ("Level Clear (", "Chapter Clear (")
+_SCOPED_BUT_NO_KEY = ("Automap (", *_CLEAR_TOKENS)
 _EXIT = re.compile(r".*? - Exit(?: \[.*\])?")
 
 
@@ -16,6 +17,10 @@ def scope_of_item(name: str) -> str:
 
 def is_access(name: str) -> bool:
     return bool(_ACCESS.fullmatch(name)) or name.startswith("Level Access (")
+
+
+def is_clear_token(name: str) -> bool:
+    return name.startswith(_CLEAR_TOKENS)
 
 
 def key_of_item(name: str) -> str | None:
