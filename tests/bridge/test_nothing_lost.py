@@ -2,8 +2,9 @@ import pytest
 
 from apbridge.bridge import events
 from apbridge.sim.room import Progress, Room
-from apbridge.sim.world import Placement, small_world
+from apbridge.sim.world import small_world
 from tests.bridge.rig import LOG, Rig
+from tests.bridge.worlds import three_red_keys
 
 
 def test_checks_and_goal_outlive_the_room_the_bridge_the_game_and_the_log(rig):
@@ -255,12 +256,6 @@ def test_all_is_saved_again_after_the_store_was_replaced(rig):
     rig.replace_room(rig.room)
     rig.settle()
     assert rig.room.checked() == {102}
-
-
-def three_red_keys():
-    world = small_world()
-    world.players[2].placements = dict.fromkeys([501, 502, 503], Placement(4, 1))
-    return world
 
 
 @pytest.mark.parametrize("before_the_game", [0, 2, 3])

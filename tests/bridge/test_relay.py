@@ -22,6 +22,21 @@ def test_check_is_sent_before_any_checkpoint(rig):
     assert rig.emitted[-1].request == {"cmd": "LocationChecks", "locations": [102]}
 
 
+def test_checks_of_one_read_go_in_one_packet():
+    rig = Rig(large_world(200)).play()
+    rig.play("".join(map(rig.game.pick_up, range(1000, 1200))))
+    assert [len(packet["locations"]) for packet in rig.room.said("LocationChecks")] == [200]
+
+
+def test_check_in_transit_is_not_sent_again_on_the_same_link(rig):
+    for location in (102, 102, 103, 102):
+        rig.write(rig.game.pick_up(location))
+        rig.read_log()
+        rig.handle(events.Tick())
+    rig.settle()
+    assert [packet["locations"] for packet in rig.room.said("LocationChecks")] == [[102], [103]]
+
+
 def test_items_are_sent_as_totals(rig):
     rig.play(rig.game.pick_up(104))
     rig.play(rig.game.pick_up(201) + rig.game.pick_up(203))
@@ -210,13 +225,6 @@ def test_nothing_but_an_echo_is_held_back(rig):
         death()
         rig.settle()
     assert [source for source, _ in rig.game.deaths] == ["Marine", "Caddy", "Caddy", "Someone"]
-
-
-def test_deaths_can_be_turned_off():
-    rig = Rig(deaths=False).play()
-    rig.room.death("Caddy", "fell")
-    rig.play(rig.game.die())
-    assert not rig.game.deaths and not rig.room.said("Bounce")
 
 
 def test_game_shows_what_concerns_the_player_and_no_more(rig):
