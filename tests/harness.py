@@ -127,9 +127,11 @@ class Stage(ExitStack):
         self.server = self.enter_context(closing(RoomServer(room, self.port if port is None else port, tls)))
         return self.server
 
-    def start_game(self, *, world=None, log=None, mod="0.8", server=None):
+    def start_game(self, *, world=None, log=None, mod="0.8", server=None, files=()):
         server = self.address if server is None else server
-        self.engine = Engine(world or self.world, self.lump.parent, log or self.log, mod=mod, server=server)
+        self.engine = Engine(
+            world or self.world, self.lump.parent, log or self.log, mod=mod, server=server, files=files
+        )
         self.engine.write(self.game.enter())
         return self.engine
 
