@@ -6,12 +6,14 @@ import re
 import socket
 import subprocess
 import zipfile
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from websockets.sync.client import connect
 
-from tests.harness import wait_for
+from apbridge.folder import Folder
+from apbridge.launch.process import is_engine_running
+from tests.harness import BridgeProcess, wait_for
 
 
 class Archipelago:
@@ -23,14 +25,15 @@ class Archipelago:
     def command(self, script, *arguments):
         return [self._python, str(self.checkout / script), *map(str, arguments)]
 
-    def generate(self, folder, game, options=None):
-        """A game of Freedoom 2 for Marine, and APQuest for Quest."""
+    def generate(self, folder, game, options=None, *, seed=1, alone=False):
+        """A game of Freedoom 2 for Marine, and unless `alone`, APQuest for Quest."""
         (players := folder / "players").mkdir()
         options = options or ({"selected_wad": ["FreeDoom 2"]} if game == "gzDoom" else {})
         (players / "1.yaml").write_text(json.dumps({"name": "Marine", "game": game, game: options}))
-        (players / "2.yaml").write_text(json.dumps({"name": "Quest", "game": "APQuest", "APQuest": {}}))
+        if not alone:
+            (players / "2.yaml").write_text(json.dumps({"name": "Quest", "game": "APQuest", "APQuest": {}}))
         line = self.command(
-            "Generate.py", "--seed", 1, "--player_files_path", players, "--outputpath", folder
+            "Generate.py", "--seed", seed, "--player_files_path", players, "--outputpath", folder
         )
         subprocess.run(line, env=self.environment, stdin=subprocess.DEVNULL, check=True, cwd=self.checkout)
         return Generated(next(folder.glob("AP_*.zip")), game)
@@ -54,6 +57,9 @@ class Generated:
         }
         with zipfile.ZipFile(self.patch) as files:
             self.script = next(files.read(n) for n in files.namelist() if n.lower() == "zscript").decode()
+
+    def item_ending(self, text):
+        return next(item for to, item in self.placed.values() if to == "Marine" and item.endswith(text))
 
 
 class Server:
@@ -126,12 +132,12 @@ class Player:
 class Console:
     """Console commands for an engine, which keeps running a file that does nothing until there is one."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, start=("+map", "GZAPHUB")):
         self._folder = folder
         self._step = 0
         self._file(0).write_text(self._next())
-        start = folder / "start.cfg"
-        start.write_text(f'{self._next()}\nalias pump "step; wait 5; pump"\nwait 35; pump\n')
+        script = folder / "start.cfg"
+        script.write_text(f'{self._next()}\nalias pump "step; wait 5; pump"\nwait 35; pump\n')
         settings = {"vid_preferbackend": 1, "vid_rendermode": 0, "vid_fullscreen": 0, "vid_maxfps": 20}
         settings |= {
             "vid_defwidth": 640,
@@ -140,9 +146,9 @@ class Console:
             "win_h": 400,
             "i_pauseinbackground": 0,
         }
-        self.flags = ["-nosound", "-config", str(folder / "engine.ini"), "-savedir", str(folder)]
+        self.flags = ["-nosound", "-config", str(folder / "engine.ini")]
         self.flags += [word for name, value in settings.items() for word in (f"+{name}", str(value))]
-        self.flags += ["+map", "GZAPHUB", "+exec", str(start)]
+        self.flags += [*map(str, start), "+exec", str(script)]
 
     def run(self, commands):
         current = self._file(self._step)
@@ -158,16 +164,8 @@ class Console:
         return f'alias step "exec {self._file(self._step).as_posix()}"'
 
 
-class RealEngine:
-    def __init__(self, engine, iwad, files, folder, log):
-        folder.mkdir()
-        self.console = Console(folder)
-        self._log = log
-        line = [engine, "-iwad", iwad, "-file", *files, "+logfile", log, *self.console.flags]
-        with (folder / "output.txt").open("wb") as output:
-            self.process = subprocess.Popen(
-                line, stdin=subprocess.DEVNULL, stdout=output, stderr=output, cwd=folder
-            )
+class Controls:
+    """For an engine that has a `console`, writes `_log`, and runs as long as `process` does."""
 
     @property
     def log(self):
@@ -178,7 +176,7 @@ class RealEngine:
             assert self.process.poll() is None and "VM execution aborted" not in self.log, self.log[-3000:]
             return self.log.count(text) >= times
 
-        wait_for(has_shown, patience=90, interval=0.1)
+        wait_for(has_shown, patience=180, interval=0.1)
 
     def inventory(self):
         before = self.log
@@ -186,6 +184,50 @@ class RealEngine:
         self.console.run("+forward; wait 2; -forward; wait 2; printinv; echo end of inventory")
         self.wait("end of inventory", before.count("end of inventory") + 1)
         return self.log[len(before) :]
+
+    def copies_held(self, key):
+        before = self.log.count("end of state")
+        self.console.run("netevent ap-debug; wait 5; echo end of state")
+        self.wait("end of state", before + 1)
+        return int(re.findall(rf"- {re.escape(key)} \[type=\w+, held=(\d+)", self.log)[-1])
+
+    def enter_map01(self):
+        before = self.log.count(heading := "MAP01 - Hydroelectric Plant")
+        self.console.run("closemenu; netevent ap-level-select 0")
+        self.wait(heading, before + 1)
+
+    def fetch_shotgun(self):
+        self.console.run("closemenu; wait 35; warp 1536 -160; wait 5; +forward; wait 3; -forward")
+        self.wait("AP-CHECK")
+
+
+class PlayedEngine(Controls):
+    """One that `apbridge play` starts."""
+
+    def __init__(self, stage, folder, *arguments):
+        folder.mkdir()
+        self.console = Console(folder)
+        self._log, self._folder = stage.log, Folder(stage.dir)
+        line = [*arguments, "--", *self.console.flags]
+        self.play = BridgeProcess(stage.dir, folder / "play.txt", *line, command="play")
+        self.process = stage.enter_context(closing(self.play)).process
+
+    def close(self):
+        self.console.run("showendoom 0; quit")
+        wait_for(lambda: not is_engine_running(self._folder), patience=90)
+
+
+class RealEngine(Controls):
+    def __init__(self, engine, iwad, files, folder, log, *start):
+        """It keeps its saves where it does for a launcher, under the test's own home."""
+        folder.mkdir()
+        self.console = Console(folder, *start)
+        self._log = log
+        line = [engine, "-iwad", iwad, "-file", *files, "+logfile", log, *self.console.flags]
+        with (folder / "output.txt").open("wb") as output:
+            self.process = subprocess.Popen(
+                line, stdin=subprocess.DEVNULL, stdout=output, stderr=output, cwd=folder
+            )
 
     def close(self):
         self.process.kill()

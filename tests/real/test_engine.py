@@ -31,7 +31,7 @@ def test_checks_items_chat_hints_and_deaths_cross_both_ways(playing, generated, 
     engine, quest = playing
     location = "MAP01 - pump-action shotgun"
     receiver, item = generated.placed["Marine", location]
-    engine.console.run("closemenu; wait 35; warp 1536 -160; wait 5; +forward; wait 3; -forward")
+    engine.fetch_shotgun()
     number = quest.names(generated.game)["location_name_to_id"][location]
     quest.wait("PrintJSON", lambda packet: packet.get("item", {}).get("location") == number)
     engine.wait(
@@ -65,8 +65,9 @@ def test_checks_items_chat_hints_and_deaths_cross_both_ways(playing, generated, 
     engine.console.run("kill")
     death = quest.wait("Bounced")["data"]
     assert (death["source"], death["cause"]) == ("Marine", "Marine died by misadventure on MAP01")
-    engine.console.run("resurrect; wait 35; echo back on my feet")
-    engine.wait("back on my feet")
+    # The log does not show a respawn, so the bridge waits for a sign of life.
+    engine.console.run("resurrect; wait 35; netevent ap-level-select 0")
+    engine.wait("MAP01 - Hydroelectric Plant", 2)
     cause = f"Quest fell\n{_FORGERY}\\n{_FORGERY}\x17"
     quest.send("Bounce", tags=["DeathLink"], data={"time": 1.5, "source": "Quest", "cause": cause})
     engine.wait("DeathLink triggered by Quest: Quest fell")
@@ -110,7 +111,4 @@ def test_game_counts_every_copy_of_a_key_that_came_in_one_poll(playing, generate
         twin.wait("PrintJSON", lambda packet: packet.get("message") == "done")
     stage.start_bridge("--server", stage.address)
     engine.wait("[AP]Connected to the room as Marine.", 2)
-    wait_for(lambda: not stage.lump.read_bytes().strip(b"\0"))
-    engine.console.run("netevent ap-debug; wait 5; echo end of state")
-    engine.wait("end of state")
-    assert re.search(rf"- {re.escape(key)} \[type=\w+, held=(\d+)", engine.log)[1] == "3"
+    assert wait_for(lambda: engine.copies_held(key)) == 3

@@ -2,17 +2,17 @@ import json
 import re
 import shutil
 import zipfile
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pytest
 
-from apbridge.folder import Folder
-from apbridge.launch.process import is_engine_running
-from tests.harness import BridgeProcess, apbridge, wait_for
+from tests.harness import apbridge, wait_for
 from tests.launch.files import write_wad
-from tests.real.peers import Console, Player, RealEngine
+from tests.real.peers import PlayedEngine, Player, RealEngine
 
 pytestmark = pytest.mark.timeout(900)
+
+_STARTED = r"player 1 of 1|Init complete\."
 
 
 @pytest.fixture
@@ -51,31 +51,12 @@ def test_play_takes_the_engine_into_the_room(
     start_server()
     quest = stage.enter_context(closing(Player(stage.address, "Quest", "APQuest")))
     patch = with_server(generated.patch, stage.address, downloads / "my patch.pk3")
-    (scratch := tmp_path / "console").mkdir()
-    console = Console(scratch)
-    line = [patch, "--engine", engine_path, "--", *console.flags]
-    play = stage.enter_context(
-        closing(BridgeProcess(stage.dir, tmp_path / "play.txt", *line, command="play"))
-    )
-
-    def wait_for_log(text):
-        def has_shown():
-            assert play.process.poll() is None, play.output
-            with suppress(FileNotFoundError):
-                return text in stage.log.read_text("utf-8", "replace")
-
-        wait_for(has_shown, patience=180, interval=0.1)
-
-    try:
-        wait_for_log("[AP]Connected to the room as Marine.")
-        console.run("closemenu; netevent ap-level-select 0")
-        wait_for_log("MAP01 - Hydroelectric Plant")
+    with closing(PlayedEngine(stage, tmp_path / "engine", patch, "--engine", engine_path)) as engine:
+        engine.wait("[AP]Connected to the room as Marine.")
+        engine.enter_map01()
         wait_for(lambda: "No problem found." in stage.command("doctor").stdout, patience=90)
-        console.run("closemenu; wait 35; warp 1536 -160; wait 5; +forward; wait 3; -forward")
-        wait_for_log("AP-CHECK")
-    finally:
-        console.run("showendoom 0; quit")
-        wait_for(lambda: not is_engine_running(Folder(stage.dir)), patience=90)
+        engine.fetch_shotgun()
+    play = engine.play
     assert play.process.wait(60) == 0
     assert "nothing is owed" in play.output
     number = quest.names(generated.game)["location_name_to_id"]["MAP01 - pump-action shotgun"]
@@ -87,8 +68,8 @@ def test_play_takes_the_engine_into_the_room(
     [
         ("mod patch", "AP-XON", "without -file for the lump's folder"),
         ("mod patch ipc", "AP-XON", "before the lump existed"),
-        ("ipc", "player 1 of 1", "The Archipelago mod is not loaded"),
-        ("mod ipc", "player 1 of 1", "no patch is"),
+        ("ipc", _STARTED, "The Archipelago mod is not loaded"),
+        ("mod ipc", _STARTED, "no patch is"),
         ("patch ipc", "GZAP_", "because the mod is not loaded"),
         ("patch mod ipc", "GZAP_", "the mod comes after it"),
         ("maps mod patch ipc", "AP-XON", "Wrong WAD: the patch expects other maps as MAP07"),
@@ -104,5 +85,5 @@ def test_doctor_reads_the_engines_own_log(
     paths = {"mod": mod_path, "patch": generated.patch, "ipc": stage.lump.parent, "maps": maps}
     loaded = [paths[name] for name in files.split()]
     with closing(RealEngine(engine_path, iwad_path, loaded, tmp_path / "engine", stage.log)) as engine:
-        wait_for(lambda: last_line in engine.log, patience=90, interval=0.1)
+        wait_for(lambda: re.search(last_line, engine.log), patience=90, interval=0.1)
         assert finding in stage.command("doctor").stdout
