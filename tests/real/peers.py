@@ -186,9 +186,9 @@ class Controls:
         return self.log[len(before) :]
 
     def copies_held(self, key):
-        before = self.log.count("end of state")
-        self.console.run("netevent ap-debug; wait 5; echo end of state")
-        self.wait("end of state", before + 1)
+        before = self.log.count(line := f"- {key} [type=")
+        self.console.run("netevent ap-debug")
+        self.wait(line, before + 1)
         return int(re.findall(rf"- {re.escape(key)} \[type=\w+, held=(\d+)", self.log)[-1])
 
     def enter_map01(self):
