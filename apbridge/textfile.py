@@ -30,6 +30,14 @@ def decode(data: bytes) -> str:
     return _with_lf(text).replace("\n\ufeff", "\n").lstrip("\ufeff").rstrip("\x1a\0")
 
 
+def exact_encoding(data: bytes) -> str:
+    """One in which the file reads, with its byte-order mark as a character, and writes back the same."""
+    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(name)):
+            return name
+    return _unmarked_encoding(data)
+
+
 def _unmarked_encoding(data: bytes) -> str:
     start = data[:4]
     if len(start) == 4 and start[1::2] == b"\0\0" != start[::2]:
