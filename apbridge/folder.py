@@ -24,6 +24,8 @@ class Folder:
         self.names = path / "names"
         self.journal = path / "logs" / "apbridge.log"
         self.adapters = path / "adapters"
+        self.patches = path / "patches"
+        self.uploads = path / "files"
         self.state = path / "state"
         """Readable by the user alone."""
         self.store = self.state / "apbridge.sqlite"
@@ -36,11 +38,15 @@ class Folder:
         self.state.mkdir(mode=0o700, exist_ok=True)
 
     def has_bridge(self) -> bool:
-        try:
-            with open(self.bridge_lock, "rb+") as file:
-                return not _try_lock(file.fileno())
-        except (FileNotFoundError, NotADirectoryError):
-            return False
+        return is_locked(self.bridge_lock)
+
+
+def is_locked(path: Path) -> bool:
+    try:
+        with open(path, "rb+") as file:
+            return not _try_lock(file.fileno())
+    except (FileNotFoundError, NotADirectoryError):
+        return False
 
 
 def real_path(folder: Path) -> Path:
@@ -61,7 +67,7 @@ def locked(path: Path) -> Iterator[None]:
     """Raises `Taken`. The system releases the lock however the process ends."""
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
     try:
-        deadline = time.monotonic() + 0.3  # `has_bridge` holds it for an instant
+        deadline = time.monotonic() + 0.3  # `is_locked` holds it for an instant
         while not _try_lock(descriptor):
             if time.monotonic() > deadline:
                 os.lseek(descriptor, 0, os.SEEK_SET)

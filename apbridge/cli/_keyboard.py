@@ -43,9 +43,9 @@ async def take_input(feed: "Daemon") -> None:
         except CommandError as error:
             feed.notify(str(error), "warning")
 
-    with _echo_switch() as echo, feed.events() as events:
+    with echo_switch() as echo, feed.events() as events:
         Thread(
-            target=_read_lines, args=(lambda line: loop.call_soon_threadsafe(on_line, line),), daemon=True
+            target=read_lines, args=(lambda line: loop.call_soon_threadsafe(on_line, line),), daemon=True
         ).start()
         async for event in events:
             if isinstance(event, Changed) and asking != feed.snapshot().room.needs_password:
@@ -56,7 +56,7 @@ async def take_input(feed: "Daemon") -> None:
             await asyncio.sleep(0.05 * isinstance(event, Changed))  # a snapshot is not free
 
 
-def _read_lines(deliver: Callable[[str], object]) -> None:
+def read_lines(deliver: Callable[[str], object]) -> None:
     # Not through sys.stdin's buffer, whose lock a blocked thread would hold while the interpreter exits.
     with suppress(OSError, RuntimeError), open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as raw:
         encoding = "utf-8" if sys.platform == "win32" else sys.stdin.encoding
@@ -65,7 +65,7 @@ def _read_lines(deliver: Callable[[str], object]) -> None:
 
 
 @contextmanager
-def _echo_switch() -> Iterator[Callable[[bool], None]]:
+def echo_switch() -> Iterator[Callable[[bool], None]]:
     try:
         yield _set_echo
     finally:

@@ -39,6 +39,10 @@ def echo(text: str = "", *, err: bool = False) -> None:
     click.echo(safe(text), err=err)
 
 
+def warn(text: str) -> None:
+    echo(f"Warning: {text}", err=True)
+
+
 class Failure(click.ClickException):
     """Ends a command with its message and status 1."""
 

@@ -4,10 +4,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from apbridge import settings as configuration
-from apbridge.cli import _start
 from apbridge.cli._options import dir_flag
 from apbridge.cli._terminal import echo, safe
-from apbridge.folder import Folder
 
 if TYPE_CHECKING:
     from apbridge.launch.doctor import Finding
@@ -34,22 +32,12 @@ def command(**flags: Any) -> None:
 
 
 def _findings(flags: Mapping[str, Any]) -> Iterator["Finding"]:
-    from dataclasses import replace
-
     from apbridge.launch.doctor import problem
-    from apbridge.launch.doctor.bridge import ask_bridge, examine_status
-    from apbridge.launch.doctor.game import examine_game
-    from ipc.logs import LogPlace
+    from apbridge.launch.doctor.examination import examine
 
     try:
         settings = configuration.load(flags)
     except configuration.SettingsError as error:
         yield problem(str(error), "No bridge starts until that setting is corrected.")
         return
-    folder = Folder(settings.dir)
-    answer = ask_bridge(folder)
-    yield answer.finding
-    settings = replace(settings, log=answer.logs or settings.log)
-    yield from examine_game(folder, LogPlace(settings.log or settings.dir), _start.engine_flags(settings))
-    if answer.status:
-        yield from examine_status(answer.status)
+    yield from examine(settings)

@@ -68,6 +68,7 @@ def _known_games(flags: Mapping[str, Any]) -> list[_Game]:
 
 
 def _forget(seed: str, slot: str, wad: str, flags: Mapping[str, Any]) -> None:
+    from apbridge import game_files
     from apbridge.bridge.saved import GameKey
     from apbridge.daemon.stored_games import forget_game
 
@@ -78,6 +79,7 @@ def _forget(seed: str, slot: str, wad: str, flags: Mapping[str, Any]) -> None:
     else:
         with _sole_use_of(folder):
             forget_game(folder, GameKey(seed, slot, wad), _warn_of_damage)
+    game_files.forget(folder, game_files.game_id(seed, slot, wad))
 
 
 @contextmanager

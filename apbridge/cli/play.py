@@ -1,7 +1,5 @@
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,15 +7,13 @@ import click
 
 from apbridge.cli import _start
 from apbridge.cli._options import bridge_flags, load_settings
-from apbridge.cli._remote import print_message
-from apbridge.cli._terminal import Failure, echo
-from apbridge.folder import Folder, Taken, locked
+from apbridge.cli._terminal import Failure, echo, warn
+from apbridge.folder import Folder
 from apbridge.launch import LaunchError
 from apbridge.settings import Settings
 
 if TYPE_CHECKING:
     from apbridge.launch.plan import Plan, Wishes
-    from apbridge.launch.session import Session
 
 
 class _Play(click.Command):
@@ -63,6 +59,7 @@ def command(
     from apbridge.feed import CommandError
     from apbridge.launch.command import check_arguments
     from apbridge.launch.plan import Wishes
+    from apbridge.launch.process import only_game
 
     _start.stop_quietly_on_signals()
     settings = load_settings(flags)
@@ -84,10 +81,10 @@ def command(
             _gather_saves(plan, settings, arguments)
             _print(plan, settings, arguments)
             return
-        with _only_game(folder, force=force):
+        with only_game(folder, force=force):
             plan = _plan(wishes, settings, forget=forget)
             _gather_saves(plan, settings, arguments)
-            _play(plan, _with_apworlds_in(wishes.patch.parent, settings), flags, arguments)
+            _play(plan, settings, flags, arguments)
     except (LaunchError, CommandError) as error:
         raise Failure(error) from None
     except OSError as error:
@@ -100,50 +97,28 @@ def _absolute(path: str) -> Path:
     return Path(os.path.abspath(os.path.expanduser(path)))
 
 
-def _warn(text: str) -> None:
-    echo(f"Warning: {text}", err=True)
-
-
-@contextmanager
-def _only_game(folder: Folder, *, force: bool) -> Iterator[None]:
-    from apbridge.launch.process import is_engine_running
-
-    remedy = "Two games cannot share a folder. Quit that game, or give this one another --dir."
-    try:
-        with locked(folder.state / "play.lock"):
-            if is_engine_running(folder) and not force:
-                raise Failure(
-                    f"The engine that an earlier `apbridge play` started on {folder.path} is still running. "
-                    f"{remedy} `apbridge run` reconnects it. If it has in fact ended, use --force."
-                )
-            yield
-    except Taken as taken:
-        raise Failure(
-            f"`apbridge play` is already running on {folder.path}, as process {taken.pid or 'unknown'}. "
-            + remedy
-        ) from None
-
-
 def _plan(wishes: "Wishes", settings: Settings, *, forget: bool) -> "Plan":
+    from apbridge.game_files import forget_apworlds
     from apbridge.launch.memory import Memory, memory_path
     from apbridge.launch.plan import Planner
 
-    path = memory_path(Folder(settings.dir))
+    path = memory_path(folder := Folder(settings.dir))
     if forget:
         path.unlink(missing_ok=True)
+        forget_apworlds(folder)
     memory = Memory.read(path)
     if memory.was_unreadable or memory.is_from_later_release:
-        _warn(f"The choices remembered in {path} are damaged or from a later apbridge, so they are not used.")
+        warn(f"The choices remembered in {path} are damaged or from a later apbridge, so they are not used.")
+    survey = Planner(wishes, settings, memory).survey()
+    # Also if something is missing: a good --engine need not be typed again, and the page can take over.
     try:
-        plan = Planner(wishes, settings, memory).plan()
-    finally:
-        # A good --engine need not be typed again because the WAD was missing.
-        try:
-            memory.write(path)
-        except OSError as error:
-            _warn(f"These choices will not be remembered. Cannot write to {path}: {error.strerror}.")
+        memory.write(path)
+        survey.files.save(folder)
+    except OSError as error:
+        warn(f"These choices will not be remembered. Cannot write to {folder.state}: {error.strerror}.")
+    plan = survey.plan()
     for warning in plan.warnings:
-        _warn(warning)
+        warn(warning)
     return plan
 
 
@@ -152,15 +127,6 @@ def _gather_saves(plan: "Plan", settings: Settings, arguments: Sequence[str]) ->
 
     for news in gather_saves(plan, Folder(settings.dir), settings.save_folders, arguments):
         echo(news, err=True)
-
-
-def _with_apworlds_in(folder: Path, settings: Settings) -> Settings:
-    """A player with no Archipelago keeps the WAD's apworld where the other downloads are."""
-    if settings.apworld or not (found := sorted(folder.glob("zdoom_*.apworld"))):
-        return settings
-    from apbridge.logic.sources import usual_places
-
-    return replace(settings, apworld=(*found, *filter(os.path.isdir, usual_places())))
 
 
 def _print(plan: "Plan", settings: Settings, arguments: Sequence[str]) -> None:
@@ -179,71 +145,11 @@ def _print(plan: "Plan", settings: Settings, arguments: Sequence[str]) -> None:
 
 
 def _play(plan: "Plan", settings: Settings, flags: Mapping[str, Any], arguments: Sequence[str]) -> None:
-    from apbridge.launch.session import Session
+    from apbridge.cli._sitting import Sitting
 
-    folder = Folder(settings.dir)
     echo(f"Playing {plan.patch.wad} as {plan.patch.slot}, seed {plan.patch.seed}.")
     rows = [("Engine", plan.engine), ("IWAD", plan.iwad), *(("File", path) for path in plan.files)]
     for label, what in (*rows, ("Mod", plan.mod), ("Patch", plan.patch.path)):
         echo(f"  {label + ':':<8}{what}")
     echo("In the game, choose New Game or load your save.")
-    session = Session(plan, folder, arguments)
-    try:
-        if is_guest := folder.has_bridge():
-            _visit(session, settings, flags)
-        if not is_guest or session.final_status is None:
-            _host(session, settings)
-    finally:
-        if session.engine and session.engine.is_running():
-            bridged = "" if folder.has_bridge() else " Its checks wait in the log for `apbridge run`."
-            echo(f"The game is still running.{bridged}")
-    if session.final_status:
-        echo(_outcome(session.final_status, bridge_stays=folder.has_bridge()))
-    if session.engine and (failure := session.engine.failure()):
-        raise Failure(failure)
-
-
-def _host(session: "Session", settings: Settings) -> None:
-    from apbridge.launch.session import OwnBridge
-
-    async def host(bridge: OwnBridge) -> None:
-        try:
-            await session.host(bridge)
-        except LaunchError as error:
-            raise Failure(error) from None
-
-    with _start.claimed(settings) as lump:
-        _start.run_bridge(settings, lump, [host])
-
-
-def _visit(session: "Session", settings: Settings, flags: Mapping[str, Any]) -> None:
-    echo(f"Using the bridge that is running on {settings.dir}.")
-    context = click.get_current_context()
-    unheard = [
-        "/".join((*option.opts, *option.secondary_opts))
-        for option in context.command.params
-        if option.name in flags.keys() - {"dir", "server", "password"}
-        and context.get_parameter_source(option.name) is click.core.ParameterSource.COMMANDLINE
-    ]
-    if unheard:
-        _warn(f"That bridge keeps its own settings, so {', '.join(unheard)} will have no effect.")
-    server = settings.server
-    address = flags["server"] or (server and (server.page or str(server))) or ""
-    session.visit(address, settings.password or (server.password if server else None), print_message, _warn)
-
-
-def _outcome(status: Mapping[str, Any], *, bridge_stays: bool) -> str:
-    from apbridge.control.debts import in_words, owed_by_current_game
-
-    owed = in_words(*owed_by_current_game(status))
-    if not owed and (status["game"] or {}).get("solo") and not status["locations"]:
-        return "The game has ended."
-    if not owed:
-        return "The game has ended, and nothing is owed to the room."
-    if status["faults"]:
-        return (
-            f"The game has ended with {owed} undelivered. {' '.join(status['faults'])} "
-            "Mend that, and use `apbridge run` before the next game overwrites the log."
-        )
-    then = "The bridge keeps trying." if bridge_stays else "The next `apbridge play` or `run` tries again."
-    return f"The game has ended. Stored, but not yet delivered: {owed}. {then}"
+    Sitting(plan, settings, flags, arguments).run()

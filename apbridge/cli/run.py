@@ -5,6 +5,7 @@ import click
 from apbridge.cli import _start
 from apbridge.cli._options import bridge_flags, load_settings
 from apbridge.cli._terminal import echo
+from apbridge.launch.flags import engine_flags
 from apbridge.launch.memory import known_engine
 
 _ENGINE_UNKNOWN = " Then set `engine` in the settings, or give its folder with --log."
@@ -18,7 +19,7 @@ def command(**flags: Any) -> None:
     settings = load_settings(flags)
     with _start.claimed(settings) as lump:
         echo("Start the engine with these flags, after the WAD, the mod and your patch:")
-        echo(f"\n{_start.engine_flags(settings)}")
+        echo(f"\n{engine_flags(settings)}")
         echo()
         echo(
             "For UZDoom 5, use `+logfile gzdoom.log` instead."

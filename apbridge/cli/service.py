@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from apbridge.cli import _start
 from apbridge.cli._options import dir_flag, load_settings
 from apbridge.cli._terminal import Failure, echo
 from apbridge.folder import Folder
 from apbridge.launch import LaunchError
+from apbridge.launch.flags import engine_flags
 from apbridge.settings import Settings
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def install(only_print: bool, **flags: Any) -> None:
     elif not _comes_up(folder):
         echo("It has not started yet. `apbridge service status` shows how it is doing.", err=True)
     echo("`apbridge play` will use it. A launcher needs these flags, after the WAD, the mod and your patch:")
-    echo(f"\n{_start.engine_flags(settings)}")
+    echo(f"\n{engine_flags(settings)}")
 
 
 @command.command()

@@ -15,6 +15,7 @@ from apbridge.bridge import effects, events
 from apbridge.bridge.context import Options
 from apbridge.bridge.core import Bridge
 from apbridge.bridge.saved import GameKey
+from apbridge.control.conversation import Command
 from apbridge.control.endpoint import Endpoint
 from apbridge.daemon import view
 from apbridge.daemon.engine_logs import EngineLogs
@@ -71,7 +72,10 @@ class Daemon:
         engine_logs = EngineLogs(known_engine, folder.ipc)
         self._follower = Follower(self._place, engine_logs, bridge.cursors(), self.dispatch, self._faults)
         self._surveys = Surveys(folder.path, settings.save_folders, self._follower.folders, self.dispatch)
-        self._tracking = Tracking(settings.apworld, lambda: bridge.current, self.dispatch, self.notify)
+        self._tracking = Tracking(
+            settings.apworld, folder, lambda: bridge.current, self.dispatch, self.notify
+        )
+        self.offer("find_apworld", self._tracking.find_apworld)
 
     async def run(self, onlookers: Iterable[Onlooker]) -> None:
         """Until `stop`. If any task fails, all end and this raises."""
@@ -126,6 +130,10 @@ class Daemon:
     def enter(self, line: str) -> str:
         """Act on a line that the player typed. Return the answer, if it was a `/` command."""
         return self.dispatch(events.Typed(line))
+
+    def offer(self, name: str, command: Command) -> None:
+        """Add a control command."""
+        self._endpoint.offer(name, command)
 
     # The control commands that the feed does not have.
 

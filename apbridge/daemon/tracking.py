@@ -2,19 +2,22 @@
 
 import asyncio
 import logging
+import os
 import pickle
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from apbridge import game_files
 from apbridge.archipelago.packets import NamePackage
 from apbridge.archipelago.room import Room
 from apbridge.bridge import events
 from apbridge.bridge.saved import GameKey
 from apbridge.bridge.slot import Slot
 from apbridge.children import start_python
+from apbridge.folder import Folder
 
 if TYPE_CHECKING:
     from apbridge.logic.reach import Tracker
@@ -27,23 +30,27 @@ _SWITCH_INTERVAL = 0.0001
 
 @dataclass(frozen=True, slots=True)
 class _Basis:
-    """All that a tracker is made from, but for the files."""
+    """All that a tracker is made from, but for what the files hold."""
 
     game: GameKey
     slot_data: dict[str, Any]
     names: NamePackage
     locations: frozenset[int]
+    places: tuple[tuple[Path, ...], ...]
+    """To be tried in turn. An empty one stands for Archipelago's own folders."""
 
 
 class Tracking:
     def __init__(
         self,
-        places: Sequence[Path],
+        places: tuple[Path, ...],
+        folder: Folder,
         current: Callable[[], Slot | None],
         dispatch: Callable[[events.Event], object],
         notify: Callable[[str], None],
     ) -> None:
         self._places = places
+        self._folder = folder
         self._current = current
         self._dispatch = dispatch
         self._notify = notify
@@ -67,6 +74,11 @@ class Tracking:
     def update_soon(self) -> None:
         self._due.set()
 
+    async def find_apworld(self) -> None:
+        """Look again, as at a login, since the player has given the game one."""
+        self._room = None
+        self.update_soon()
+
     async def run(self) -> None:
         while True:
             await self._due.wait()
@@ -79,9 +91,11 @@ class Tracking:
         if room is not self._room:
             # Each login is a chance to find an apworld that was missing.
             self._room, locations = room, frozenset(room.checked | room.missing)
-            basis = _Basis(slot.game, room.slot_data, room.names[room.game], locations)
+            basis = _Basis(
+                slot.game, room.slot_data, room.names[room.game], locations, self._places_for(slot)
+            )
             if basis != self._basis or not self._tracker:
-                loaded = await _load(self._places, basis)
+                loaded = await _load(basis)
                 self._tracker, self._problem = (None, loaded) if isinstance(loaded, str) else (loaded, "")
                 self._basis = basis
                 self._say_state()
@@ -91,6 +105,12 @@ class Tracking:
             if room is slot.last_room:
                 self._dispatch(events.Reachable(slot.game, reachable))
 
+    def _places_for(self, slot: Slot) -> tuple[tuple[Path, ...], ...]:
+        """Those that the player has named, then those that `play` or the page found for this game."""
+        files = game_files.recall(self._folder, game_files.game_id(*slot.game))
+        remembered = tuple(filter(os.path.exists, files.apworlds)) if files else ()
+        return tuple(dict.fromkeys(filter(None, (self._places, remembered)))) or ((),)
+
     def _say_state(self) -> None:
         tracker = self._tracker
         text = f"Tracking with {tracker.source}." if tracker else f"Tracking is off. {self._problem}"
@@ -99,11 +119,11 @@ class Tracking:
             self._notify(text)
 
 
-async def _load(places: Sequence[Path], basis: _Basis) -> "Tracker | str":
+async def _load(basis: _Basis) -> "Tracker | str":
     """The game can do without a tracker, so no failure here is the bridge's."""
     names = basis.names
     question = pickle.dumps(
-        (places, basis.game.wad, basis.slot_data, names.items, names.locations, basis.locations)
+        (basis.places, basis.game.wad, basis.slot_data, names.items, names.locations, basis.locations)
     )
     try:
         loader = start_python("apbridge.daemon.logic_loader")

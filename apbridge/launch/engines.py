@@ -9,8 +9,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from apbridge.launch import LaunchError
+from apbridge.launch import LaunchError, NotFound
 from apbridge.launch.places import Search
+
+ENGINE_SITE = "https://zdoom.org/downloads"
 
 _COMMANDS = ("uzdoom", "gzdoom")
 _OFF_PATH = "/usr/games"  # where Debian puts games, though not every shell looks there
@@ -66,30 +68,32 @@ def named_engine(name: str) -> Engine:
     path = Path(os.path.abspath(os.path.expanduser(name)))
     if _FLATPAK_ID.fullmatch(path.name):
         if not _is_installed(path.name):
-            raise LaunchError(f"The Flatpak {path.name} is not installed.")
+            raise NotFound(f"The Flatpak {path.name} is not installed.")
         return Flatpak(path.name)
     if not (program := _program_at(path) or _on_path(name)):
         problem = "is not a program that can be run" if os.path.exists(path) else "does not exist"
-        raise LaunchError(f"The engine {name} {problem}. Give the path of uzdoom or gzdoom with --engine.")
+        raise LaunchError(f"The engine {name} {problem}.", "Give the path of uzdoom or gzdoom with --engine.")
     if program.suffix.lower() in (".bat", ".cmd"):
         raise LaunchError(
-            f"{program} is a batch file, whose arguments a shell would read. Give the .exe with --engine."
+            f"{program} is a batch file, whose arguments a shell would read.", "Give the .exe with --engine."
         )
     return Program(program)
 
 
-def find_engine(search: Search) -> Engine:
+def find_engine(search: Search, *, barring: Path) -> Engine:
+    """`barring` is the folder of what the page has sent, which is never run, whatever its name."""
     for command in _COMMANDS:
         if program := _on_path(command + ".exe" * (sys.platform == "win32")):
             return Program(program)
     for flatpak in filter(_is_installed, _FLATPAKS):
         return Flatpak(flatpak)
     for path in search.files:
-        if _FILE_NAME.fullmatch(path.name) and (program := _program_at(path)):
+        program = _program_at(path) if _FILE_NAME.fullmatch(path.name) else None
+        if program and not program.resolve().is_relative_to(barring.resolve()):
             return Program(program)
-    raise LaunchError(
-        "Neither UZDoom nor GZDoom was found. Install one from https://zdoom.org/downloads, "
-        "or give its path with --engine."
+    raise NotFound(
+        "Neither UZDoom nor GZDoom was found.",
+        f"Install one from {ENGINE_SITE}, or give its path with --engine.",
     )
 
 

@@ -26,6 +26,13 @@ _UNSAFE_IN_FILE_NAME = re.compile(r'[\0-\x1f<>:"|?*]')
 _WHERE_FROM = "Download yours from the room's page, or give the AP_….zip that the generator wrote."
 
 
+class SeveralSlots(LaunchError):
+    def __init__(self, source: Path, slots: list[str]) -> None:
+        advice = f"Say which is yours with --slot: {some_of(slots, most=20)}."
+        super().__init__(f"{source} holds several patches.", advice)
+        self.slots = slots
+
+
 @dataclass(frozen=True, slots=True)
 class Patch:
     path: Path
@@ -85,6 +92,13 @@ def read_loose_patch(path: Path) -> Patch | None:
     return None
 
 
+def holds_patch(path: Path) -> bool:
+    """Whether it is a patch, or an archive with one."""
+    with suppress(OSError, *DAMAGE), ZipFile(path) as archive:
+        return bool(_parse(archive, path) or next(_patches_in(archive), None))
+    return False
+
+
 def _parse(archive: ZipFile, path: Path) -> Patch | None:
     script = read_lump(archive, "ZSCRIPT")
     if not (game := _GAME.search(script)):
@@ -122,7 +136,7 @@ def _choose(patches: list[Patch], slot: str | None, source: Path) -> Patch:
     listed = some_of((patch.slot for patch in patches), most=20)
     if slot is None:
         if len(patches) > 1:
-            raise LaunchError(f"{source} holds several patches. Say which is yours with --slot: {listed}.")
+            raise SeveralSlots(source, [patch.slot for patch in patches])
         return patches[0]
     chosen = [patch for patch in patches if patch.slot == slot] or [
         patch for patch in patches if slot.casefold() in (patch.slot.casefold(), str(patch.number))

@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from zipfile import ZipFile
 
-from apbridge.launch import LaunchError, some_of
+from apbridge.launch import NotFound, Remark, some_of
 from apbridge.launch.patch import Patch
 from apbridge.launch.places import Search
 from apbridge.launch.zips import DAMAGE
@@ -74,7 +74,7 @@ def choose_wads(
     stack, useful = fixed, []
     candidates = _candidates(patch, tried_first, search, skip={wad.path for wad in fixed})
     while stack.wrong_maps(patch).keys() - overridden and (path := next(candidates, None)):
-        if _right_maps(wad := Wad.read(path), patch) - overridden:
+        if right_maps(wad := Wad.read(path), patch) - overridden:
             useful.append(wad)
             stack = _arrange(fixed, useful, patch)
     if not stack.iwad and (stack.found or overridden):
@@ -82,10 +82,10 @@ def choose_wads(
     return stack
 
 
-def explain_wrong_maps(stack: Stack, patch: Patch, search: Search) -> str:
-    """Empty if there are none."""
+def explain_wrong_maps(stack: Stack, patch: Patch, search: Search) -> Remark | None:
+    """None if there are none."""
     if not (wrong := stack.wrong_maps(patch)):
-        return ""
+        return None
     said = []
     for wad in stack:
         if names := [name for name, source in wrong.items() if source is wad]:
@@ -95,18 +95,19 @@ def explain_wrong_maps(stack: Stack, patch: Patch, search: Search) -> str:
         said.append(f"{_counted(missing)} missing from {files} ({some_of(missing)})." if files else "")
     said += [f"{wad.trouble}." for wad in stack if wad.trouble]
     if any(stack):
-        return (
-            f"Wrong WAD for {patch.wad}. {' '.join(said)} Give the version that the apworld supports, "
-            "with --iwad for a game or --file for a map pack."
+        return Remark(
+            f"Wrong WAD for {patch.wad}. {' '.join(said)}",
+            "Give the version that the apworld supports, with --iwad for a game or --file for a map pack.",
         )
     namesakes = [path for path in _candidates(patch, (), search) if _likeness(patch.wad, path) > _SIMILAR]
     closest = "".join(
         f" {wad.trouble}." if wad.trouble else f" {wad.path} is another WAD, or another version."
         for wad in map(Wad.read, namesakes[:2])
     )
-    return (
-        f"No WAD with the maps of {patch.wad} was found.{closest} Put it beside the patch or in DOOMWADDIR, "
-        "or give it with --iwad for a game or --file for a map pack."
+    return Remark(
+        f"No WAD with the maps of {patch.wad} was found.{closest}",
+        "Put it beside the patch or in DOOMWADDIR, or give it with --iwad for a game or --file for a map "
+        "pack.",
     )
 
 
@@ -124,7 +125,7 @@ def unloaded_companions(stack: Stack) -> Iterator[Path]:
 
 def _arrange(fixed: Stack, useful: list[Wad], patch: Patch) -> Stack:
     """A pack goes before the fix that replaces a map of it, and a file that mends nothing stays out."""
-    by_worth = sorted(useful, key=lambda wad: -len(_right_maps(wad, patch)))
+    by_worth = sorted(useful, key=lambda wad: -len(right_maps(wad, patch)))
     stack = replace(fixed, iwad=fixed.iwad or next(filter(Wad.is_iwad, by_worth), None))
     for wad in by_worth:
         trial = replace(stack, found=(*stack.found, wad))
@@ -141,9 +142,9 @@ def _base_game(patch: Patch, tried_first: Sequence[Path], search: Search) -> Wad
         for path in _lazily(tried_first, search):
             if path.name.lower() == name and not (wad := Wad.read(path)).trouble:
                 return wad
-    raise LaunchError(
-        f"{patch.wad} needs a game to run on, but neither {names[0]} nor {names[-1]} was found. "
-        "Put one beside the patch or in DOOMWADDIR, or give it with --iwad."
+    raise NotFound(
+        f"{patch.wad} needs a game to run on, but neither {names[0]} nor {names[-1]} was found.",
+        "Put one beside the patch or in DOOMWADDIR, or give it with --iwad.",
     )
 
 
@@ -179,7 +180,7 @@ def _likeness(wad: str, path: Path) -> float:
     return SequenceMatcher(None, title, stem).ratio()
 
 
-def _right_maps(wad: Wad, patch: Patch) -> set[str]:
+def right_maps(wad: Wad, patch: Patch) -> set[str]:
     return {name for name, checksum in patch.maps.items() if wad.maps.get(name) == checksum}
 
 

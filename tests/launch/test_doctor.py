@@ -1,16 +1,20 @@
 import os
+import re
+import sys
 import time
 from pathlib import Path
 
 import pytest
 
 from apbridge.folder import Folder
+from apbridge.launch.doctor.advice import Advice
 from apbridge.launch.doctor.game import examine_game
 from apbridge.launch.doctor.story import read_story
 from apbridge.sim.room import Room
 from apbridge.sim.world import small_world
 from ipc.logs import LogPlace
 from tests.harness import apbridge, wait_for
+from tests.launch.files import write_zip
 
 FILES = "Log started: now\nadding /games/doom2.wad, 2919 lumps\n"
 IPC = "adding {ipc}, 1 lumps\n"
@@ -21,6 +25,7 @@ XON = 'AP-XON { "size": 4096, "nick": "P", "slot": "Marine", "seed": "7", "wad":
 DEAF_XON = XON.replace("4096", "0")
 GAME = MOD + PATCH + READY
 WRONG_MAP = f"ERROR: Map MAP07 has checksum {'a' * 32}, but the randomizer expected {'b' * 32}.\n"
+XOFF = "AP-XOFF {}\n"
 DIED = "\n**** DIED WITH FATAL ERROR:\n"
 
 
@@ -37,7 +42,7 @@ def problems(folder, log=None, *, place=None, line_end="\n", age=0):
             log.replace("{ipc}", folder.ipc.as_posix()).replace("\n", line_end).encode() + b"\xff"
         )
         os.utime(path, (time.time() - age,) * 2)
-    findings = list(examine_game(folder, LogPlace(place or folder.path), "FLAGS"))
+    findings = list(examine_game(folder, LogPlace(place or folder.path), Advice("FLAGS")))
     assert all(finding.remedy for finding in findings if finding.level != "ok")
     return [f"{finding.text} {finding.remedy}" for finding in findings if finding.level == "problem"]
 
@@ -94,6 +99,44 @@ def test_other_players_words_are_not_evidence(folder):
 def test_old_log_means_that_the_present_game_writes_none(folder):
     (found,) = problems(folder, FILES + IPC + GAME + XON, age=3 * 86400)
     assert "ended long ago" in found and "FLAGS" in found
+
+
+@pytest.mark.parametrize(("delay", "cause"), [(1, "has closed"), (60, "title screen")])
+def test_a_log_is_known_to_be_that_of_an_engine_that_has_gone(folder, delay, cause):
+    (output := folder.journal.with_name("engine.txt")).parent.mkdir()
+    output.touch()
+    started = time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(time.time() + delay))
+    (found,) = problems(folder, FILES.replace("now", started) + IPC + GAME)
+    assert cause in found
+
+
+@pytest.mark.parametrize(
+    "log", [FILES + GAME + DEAF_XON, FILES + IPC + READY, FILES + IPC + GAME + XON + XOFF]
+)
+def test_remedies_suit_the_page_and_a_game_that_is_under_way(folder, log):
+    (folder.path / "gzdoom.log").write_text(log.replace("{ipc}", folder.ipc.as_posix()), "utf-8")
+
+    def remedies(**circumstances):
+        findings = examine_game(folder, LogPlace(folder.path), Advice("FLAGS", **circumstances))
+        return " ".join(finding.remedy for finding in findings).lower()
+
+    assert "apbridge play" in remedies() and "quit the game" not in remedies()
+    assert "quit the game" in remedies(is_game_under_way=True)
+    assert "apbridge play" not in remedies(on_page=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the engine is a script")
+def test_what_the_next_game_lacks_is_named(stage, shelf, private_home):
+    assert "cannot start a game yet. Neither UZDoom nor GZDoom" in stage.command("doctor").stdout
+    stage.command("play", shelf.patch, "--engine", shelf.engine, "--print")
+    found = stage.command("doctor").stdout
+    assert "are found for Marine in Moonbase" in found and "No apworld for Moonbase" in found
+
+    shelf.mod.unlink()
+    write_zip(private_home / "Downloads" / "zdoom_moon.apworld", {"x/logic/Moonbase.logic": ""})
+    found = stage.command("doctor").stdout
+    assert "cannot start Marine in Moonbase yet. The patch needs" in found
+    assert re.search(r"The tracker will try .*zdoom_moon\.apworld", found)
 
 
 def test_log_that_uzdoom_5_put_elsewhere_is_found(folder):

@@ -27,7 +27,7 @@ def memory():
 def plan(shelf, memory, tmp_path):
     def plan(settings=None, **wishes):
         wishes = Wishes(**{"patch": shelf.patch, "engine": str(shelf.engine)} | wishes)
-        return Planner(wishes, Settings(tmp_path / "dir", **settings or {}), memory).plan()
+        return Planner(wishes, Settings(tmp_path / "dir", **settings or {}), memory).survey().plan()
 
     return plan
 

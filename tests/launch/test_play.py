@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -27,12 +28,11 @@ class Player:
         self._orders.touch()
         write_patch(shelf.patch, server=stage.address)
 
-    def play(self, *flags, engine="gzdoom", patch=None):
+    def play(self, *flags, engine="gzdoom", patch=None, **options):
         program = write_program(self._shelf.engine.with_name(engine), _ENGINE)
         line = [patch or self._shelf.patch, "--engine", program, *flags, "--", "-orders", self._orders]
-        process = BridgeProcess(
-            self._stage.dir, self._scratch / "play.txt", *line, command="play", start_new_session=True
-        )
+        options = {"command": "play", "start_new_session": True} | options
+        process = BridgeProcess(self._stage.dir, self._scratch / "play.txt", *line, **options)
         return self._stage.enter_context(closing(process))
 
     def order(self, *orders):
@@ -49,6 +49,7 @@ def player(stage, shelf, tmp_path):
     yield (player := Player(stage, shelf, tmp_path))
     player.order("exit 0")
     wait_for(lambda: not is_engine_running(Folder(stage.dir)))
+    stage.command("stop", "--yes")
 
 
 def said(process, text):
@@ -154,6 +155,80 @@ def test_ctrl_c_spares_the_game_and_no_second_game_is_started(stage, shelf, play
     os.kill(engine, 0)
     third = stage.command("play", shelf.patch)
     assert third.returncode == 1 and "is still running" in third.stderr
+
+
+@pytest.mark.parametrize("blow", ["SIGHUP", "SIGKILL"])
+def test_the_bridge_outlives_the_window_and_ends_with_the_game(stage, player, blow):
+    stage.start_room()
+    play = player.play()
+    assert said(play, "Connected")
+    os.killpg(play.process.pid, getattr(signal, blow))
+    play.process.wait(30)
+    player.order(102)
+    wait_for(lambda: stage.room.checked() == {102})
+    player.order(103, "exit 0")
+    wait_for(lambda: not play.folder.has_bridge())
+    assert stage.room.checked() == {102, 103}
+
+
+def test_the_bridge_stays_once_the_app_has_been_opened_on_it(stage, player):
+    play = player.play()
+    player.engine()
+    assert stage.command("app", "--print").returncode == 0
+    player.order("exit 0")
+    assert play.process.wait(60) == 0 and play.folder.has_bridge()
+
+
+def test_a_bridge_that_is_stopped_tells_the_game_and_doctor_advises_no_second_play(stage, player):
+    stage.start_room()
+    play = player.play()
+    assert said(play, "Connected")
+    stage.command("stop", "--yes")
+    assert play.process.wait(60) == 0 and "wait in the log" in play.output
+    wait_for(lambda: re.search(r"\[AP\].*bridge has stopped", stage.log.read_text()))
+    advice = stage.command("doctor").stdout
+    assert "takes up the game that is running" in advice and "apbridge play" not in advice
+
+
+def test_its_terminal_takes_the_password_commands_and_chat(stage, player):
+    import pty
+
+    stage.start_room(Room(stage.world, password="sesame"))
+    keyboard, terminal = pty.openpty()
+    stage.callback(os.close, keyboard)
+    stage.callback(os.close, terminal)
+    # A session's leader makes the first terminal that it opens its own.
+    play = player.play(stdin=terminal, preexec_fn=lambda: os.close(os.open(os.ttyname(0), os.O_RDWR)))
+    assert said(play, "Type the room's password")
+    os.write(keyboard, b"sesame\n")
+    assert said(play, "Connected to the room")
+    os.write(keyboard, b"/status\nhello\n")
+    assert said(play, "locations checked") and said(play, "Marine: hello")
+    assert "sesame" not in play.output and "/status" not in play.folder.journal.read_text("utf-8")
+
+
+def test_the_apworld_beside_the_patch_is_remembered_for_any_bridge_until_forgotten(stage, shelf, player):
+    beside = write_zip(shelf.path / "zdoom_moonbase.apworld", {"x/logic/Moonbase.logic": "?"})
+    stage.command("play", shelf.patch, "--engine", shelf.engine, "--print")
+    shown = stage.command("config").stdout
+    assert all(str(path) in shown for path in (shelf.engine, shelf.mod, shelf.iwad, shelf.patch, beside))
+    stage.start_room(room := Room(stage.world))
+    room.slot_data = SLOT_DATA
+    stage.start_bridge()
+    stage.start_game()
+    stage.until(lambda: beside.name in stage.bridge.status()["tracking_problem"])
+    assert "Tracking is off" in stage.command("doctor").stdout
+
+    stage.engine.write(stage.game.quit())
+    assert stage.command("games", "forget", "--yes").returncode == 0
+    assert str(shelf.patch) not in stage.command("config").stdout
+
+
+def test_a_named_apworld_is_remembered_until_the_choices_are_forgotten(stage, shelf, tmp_path):
+    named = write_zip(tmp_path / "far" / "mine.apworld", {"x/logic/Moonbase.logic": ""})
+    for flags, is_remembered in ((["--apworld", named], True), ([], True), (["--forget"], False)):
+        stage.command("play", shelf.patch, "--engine", shelf.engine, "--print", *flags)
+        assert (str(named) in stage.command("config").stdout) == is_remembered
 
 
 def test_engine_whose_log_the_bridge_cannot_see_is_reported(stage, player, tmp_path):

@@ -12,16 +12,12 @@ from apbridge.control.client import NoBridge, talk_to
 from apbridge.control.debts import debts_of_other_games, owed_by_current_game
 from apbridge.feed import CommandError
 from apbridge.folder import Folder
+from apbridge.launch.apworlds import why_apworld_is_wrong
 from apbridge.launch.doctor import Finding, note, ok, problem
+from apbridge.launch.doctor.advice import Advice
 from ipc.logs import LogPlace
 
 _CONNECT_PATIENCE = 5.0
-_CONNECT = "`apbridge connect ADDRESS`, with the host:port or the link of the room's page"
-_ROOM_REMEDIES = {
-    "unreachable": f"If the room has moved, give {_CONNECT}. Checks are kept meanwhile.",
-    "wrong seed": f"A hosted room's old port may be somebody else's room by now. Give {_CONNECT}.",
-    "refused": "Once that is mended, `apbridge connect` tries again at once.",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +28,7 @@ class Answer:
     """Where the latest game's log is, or would be."""
 
 
-def ask_bridge(folder: Folder) -> Answer:
+def ask_bridge(folder: Folder, advice: Advice) -> Answer:
     try:
         with talk_to(folder) as bridge:
             bridge.ask("catch_up")
@@ -43,13 +39,8 @@ def ask_bridge(folder: Folder) -> Answer:
                 time.sleep(0.1)
             logs = _latest_place(bridge.ask("places"))
     except NoBridge:
-        return Answer(
-            problem(
-                f"No bridge is running on {folder.path}, so the room was not checked.",
-                "Start one with `apbridge play YOUR_PATCH.pk3` or `apbridge run`. A game that has the flags "
-                "need not be restarted. If the bridge was given --dir, give that here too.",
-            )
-        )
+        text = f"No bridge is running on {folder.path}, so the room was not checked."
+        return Answer(problem(text, advice.start_bridge()))
     except CommandError as error:
         return Answer(problem(str(error), "End that bridge, and start it again."))
     except PermissionError as error:
@@ -67,34 +58,61 @@ def _latest_place(places: Mapping[str, Any]) -> Path:
     return usual
 
 
-def examine_status(status: Mapping[str, Any]) -> Iterator[Finding]:
+def examine_status(status: Mapping[str, Any], advice: Advice) -> Iterator[Finding]:
+    """A bridge of an earlier release lacks some of the fields."""
     for fault in status["faults"]:
         yield problem(fault, "The bridge goes on by itself once that is mended.")
     for warning in status.get("warnings", ()):
         cause, _, remedy = warning.partition(" If so, ")
+        if advice.on_page:
+            remedy = remedy.replace("`apbridge resync --send-held`", "the button in the Status view")
         yield problem(cause, f"If so, {remedy}")
-    room = status["room"]
-    if (status["game"] or {}).get("solo") and not room["address"]:
-        yield ok("This is a one-player game, which needs no room.")
-    elif room["state"] == "connected":
-        yield ok(f"The room at {room['address']} is connected, and has the game's seed.")
-    elif room["state"] in _ROOM_REMEDIES:
-        yield problem(room["problem"], _ROOM_REMEDIES[room["state"]])
-    elif room["state"] == "connecting":
-        yield problem(f"The room at {room['address']} has not answered yet.", _ROOM_REMEDIES["unreachable"])
-    elif room["state"] == "no address" and status["game"]:
-        yield problem(
-            "The room's address is not known. Only a patch from a room's page holds one.",
-            f"Give {_CONNECT}.",
-        )
-    if room["state"] != "connected" and (owed := owed_by_current_game(status)[0]):
+    yield from _room(status, advice)
+    yield from _owed(status, advice)
+    if status["tracking"]:
+        yield ok("The tracker is on.")
+    elif cause := why_apworld_is_wrong(status["tracking_problem"]):
+        means = advice.choose(terminal="the page of `apbridge app`, or give --apworld", page="this page")
+        remedy = f"You can play without it. Drop the apworld that this game was generated with on {means}."
+        yield note(f"Tracking is off. {cause}", remedy)
+    elif status["tracking_problem"]:
+        yield note(f"Tracking is off. {status['tracking_problem']}", "You can play without it.")
+
+
+def _room(status: Mapping[str, Any], advice: Advice) -> Iterator[Finding]:
+    room, game, address = status["room"], status["game"], advice.give_address()
+    if_moved = f"If the room has moved, give {address}. Checks are kept meanwhile."
+    match room["state"]:
+        case "connected":
+            yield ok(f"The room at {room['address']} is connected, and has the game's seed.")
+        case "connecting":
+            yield problem(f"The room at {room['address']} has not answered yet.", if_moved)
+        case "unreachable":
+            yield problem(room["problem"], if_moved)
+        case "wrong seed":
+            remedy = f"A hosted room's old port may be somebody else's room by now. Give {address}."
+            yield problem(room["problem"], remedy)
+        case "refused":
+            again = advice.choose(terminal="`apbridge connect`", page="Connect, under Room at the top,")
+            yield problem(room["problem"], f"Once that is mended, {again} tries again at once.")
+        case _ if game and game.get("solo") and not room["address"]:
+            yield ok("This is a one-player game, which needs no room.")
+        case "no address" if game:
+            yield problem(
+                "The room's address is not known. Only a patch from a room's page holds one.",
+                f"Give {address}.",
+            )
+
+
+def _owed(status: Mapping[str, Any], advice: Advice) -> Iterator[Finding]:
+    if status["room"]["state"] != "connected" and (owed := owed_by_current_game(status)[0]):
         yield note(f"Checks stored but not yet delivered: {owed:,}.", "They are sent once the room connects.")
-    for debt in debts_of_other_games(status):
-        yield note(
-            debt, "The bridge keeps trying. If that game is over, drop it with `apbridge games forget`."
-        )
     if held := status["checks_held"]:
+        means = advice.choose(terminal="with `apbridge resync --send-held`", page="from the Status view")
         yield note(
             f"Checks held back from a room that seems to have started afresh: {held:,}.",
-            "If it should have them, send them with `apbridge resync --send-held`.",
+            f"If it should have them, send them {means}.",
         )
+    for debt in debts_of_other_games(status):
+        forget = advice.choose(terminal="`apbridge games forget`", page="Forget")
+        yield note(debt, f"The bridge keeps trying. If that game is over, drop it with {forget}.")

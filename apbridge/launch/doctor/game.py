@@ -9,22 +9,19 @@ from pathlib import Path, PureWindowsPath
 from apbridge.folder import Folder
 from apbridge.launch import some_of
 from apbridge.launch.doctor import Finding, note, ok, problem
+from apbridge.launch.doctor.advice import Advice
 from apbridge.launch.doctor.story import Story, read_story
 from apbridge.launch.memory import Memory, memory_path
 from apbridge.launch.mods import read_mod
-from apbridge.launch.process import is_engine_running
+from apbridge.launch.process import has_engine_ended, is_engine_running
 from ipc.logs import LogPlace
 from ipc.lump import LUMP_NAME
 
-_PLAY = "`apbridge play YOUR_PATCH.pk3`"
-_LOAD_IN_ORDER = f"Load UZArchipelago.pk3 after the WAD, then your patch. {_PLAY} does both."
 _UNREAD_AFTER = 5.0
 _ABANDONED_AFTER = 3600.0
 
 
-def examine_game(folder: Folder, place: LogPlace, flags: str) -> Iterator[Finding]:
-    """`flags` are those that a launcher must give the engine."""
-    restart = f"Start the game with {_PLAY}, or with the bridge running and these flags:\n{flags}"
+def examine_game(folder: Folder, place: LogPlace, advice: Advice) -> Iterator[Finding]:
     yield from _lump_folder(folder)
     try:
         log = next(reversed(place.logs()), None)
@@ -36,22 +33,24 @@ def examine_game(folder: Folder, place: LogPlace, flags: str) -> Iterator[Findin
         yield problem(
             f"The engine's latest log is {stray}, where the bridge does not look. UZDoom 5 writes its log "
             "in its working directory, whatever +logfile says.",
-            f'Start the game with {_PLAY}, or the bridge with --log "{stray.parent}". A log beside the known '
-            "engine is found by itself, once the game has the flag for the lump's folder.",
+            f'Start the bridge with --log "{stray.parent}". {advice.play("needs no such flag")} A log beside '
+            "the known engine is found by itself, once the game has the flag for the lump's folder.",
         )
+    elif not story and advice.on_page:
+        yield note("No game has been started yet.", "Drop your patch on this page, and press Play.")
     elif not story:
         yield problem(
             f"There is no log at {place.path}. The game has not been started, or was started without the "
             "bridge's flags.",
-            restart + "\nUZDoom 5 takes no path there: give it +logfile gzdoom.log, and the bridge --log "
-            "with the engine's folder.",
+            f"{advice.restart()}\nUZDoom 5 takes no path there: give it +logfile gzdoom.log, and the bridge "
+            "--log with the engine's folder.",
         )
     else:
         yield ok(f"The engine's log is {log}, last written {_ago(written)}.")
-        findings = [*_lump(story, folder, restart), *_files(story)]
+        findings = [*_lump(story, folder, advice), *_files(story, advice)]
         yield from findings
         is_sound = all(finding.level != "problem" for finding in findings)
-        yield from _progress(story, folder, written, restart, is_sound=is_sound)
+        yield from _progress(story, folder, written, advice, is_sound=is_sound)
 
 
 def _lump_folder(folder: Folder) -> Iterator[Finding]:
@@ -74,7 +73,7 @@ def _stray_log(folder: Folder, place: LogPlace, newer_than: float) -> Path | Non
     return None
 
 
-def _lump(story: Story, folder: Folder, restart: str) -> Iterator[Finding]:
+def _lump(story: Story, folder: Folder, advice: Advice) -> Iterator[Finding]:
     loaded = {name: lumps for name, lumps in story.files.items() if _name(name).lower() == "ipc"}
     ours = [lumps for name, lumps in loaded.items() if _may_be(name, folder.ipc)]
     if any(_name(name).upper() == LUMP_NAME for name in story.files):
@@ -94,19 +93,19 @@ def _lump(story: Story, folder: Folder, restart: str) -> Iterator[Finding]:
         )
     else:
         return
-    yield problem(text, restart)
+    yield problem(text, advice.restart())
 
 
-def _files(story: Story) -> Iterator[Finding]:
+def _files(story: Story, advice: Advice) -> Iterator[Finding]:
     has_mod = story.has_mod or any(read_mod(Path(name)) for name in story.files)
     if story.script_errors and not (story.is_set_up or story.mod):
-        yield _script_trouble(story, has_mod=has_mod)
+        yield _script_trouble(story, advice, has_mod=has_mod)
     elif not has_mod and story.is_set_up:
-        yield problem("The Archipelago mod is not loaded.", _LOAD_IN_ORDER)
+        yield problem("The Archipelago mod is not loaded.", _load_in_order(advice))
     elif not (story.game or story.xon) and story.is_set_up:
         yield problem(
             "The mod is loaded, but no patch is.",
-            f"Load your slot's .pk3, from the room's page, after the mod. {_PLAY} does so.",
+            f"Load your slot's .pk3, from the room's page, after the mod. {advice.play('does so')}",
         )
     elif story.mod and story.game:
         seed, slot, wad = story.game
@@ -115,39 +114,47 @@ def _files(story: Story) -> Iterator[Finding]:
         yield problem(
             f"Wrong WAD: the patch expects other maps as {some_of(story.wrong_maps)}.",
             f"Load the version of {story.game[2] if story.game else 'the WAD'} that the apworld supports, "
-            f"and no other maps after it. {_PLAY} chooses WADs by their checksums.",
+            f"and no other maps after it. {advice.play('chooses WADs by their checksums')}",
         )
 
 
-def _script_trouble(story: Story, *, has_mod: bool) -> Finding:
+def _script_trouble(story: Story, advice: Advice, *, has_mod: bool) -> Finding:
     file, error = story.script_errors[0]
     if not has_mod and any("GZAP_" in text for _, text in story.script_errors):
-        return problem(f"The patch {file} does not compile, because the mod is not loaded.", _LOAD_IN_ORDER)
+        return problem(
+            f"The patch {file} does not compile, because the mod is not loaded.", _load_in_order(advice)
+        )
     return problem(
         f"{file} does not compile: {error.rstrip('.')}.",
         "If that is your patch, the mod comes after it or is of another release: first load the .pk3 that "
-        f"came with the apworld. {_PLAY} checks both. Otherwise update the engine, or leave that file out.",
+        f"came with the apworld. {advice.play('checks both')} Otherwise update the engine, or leave that "
+        "file out.",
     )
 
 
+def _load_in_order(advice: Advice) -> str:
+    return f"Load UZArchipelago.pk3 after the WAD, then your patch. {advice.play('does both')}"
+
+
 def _progress(
-    story: Story, folder: Folder, written: float, restart: str, *, is_sound: bool
+    story: Story, folder: Folder, written: float, advice: Advice, *, is_sound: bool
 ) -> Iterator[Finding]:
-    if_running = f"If a game is running now, it was started without the bridge's flags. {restart}"
     if story.fatal_error:
         if is_sound:
             yield problem(
                 f"The engine stopped with an error: {story.fatal_error}", "Mend that, and start again."
             )
     elif story.has_quit:
-        yield problem(f"The game in this log quit {_ago(written)}.", if_running)
+        yield _ended(f"quit {_ago(written)}", advice)
+    elif has_engine_ended(folder, story.started_at):
+        yield _ended("has closed", advice)
     elif story.abort:
         yield problem(
             f"The game's scripts have aborted: {story.abort}",
             "Restart the engine and load your save. Checks are kept. If it recurs, leave out other mods.",
         )
     elif time.time() - written > _ABANDONED_AFTER and not is_engine_running(folder):
-        yield problem("The game in this log seems to have ended long ago.", if_running)
+        yield _ended("seems to have ended long ago", advice)
     elif story.xon:
         if is_sound and _has_unread_messages(folder):
             yield problem(
@@ -167,6 +174,16 @@ def _progress(
             "The engine has not finished starting.",
             "Look for a window of its own that asks something. If it has closed, the log's end says why.",
         )
+
+
+def _ended(how: str, advice: Advice) -> Finding:
+    if advice.on_page:
+        remedy = "Press Continue to play on. If you use a launcher, its flags are under Details."
+        return note(f"The last game {how}.", remedy)
+    return problem(
+        f"The game in this log {how}.",
+        f"If a game is running now, it was started without the bridge's flags. {advice.restart()}",
+    )
 
 
 def _has_unread_messages(folder: Folder) -> bool:

@@ -1,7 +1,9 @@
 """What an engine's log tells of how that run was set up, and how far it got."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -16,12 +18,14 @@ _GAME = re.compile(r"Archipelago game generated from seed (\S+) for (.*) playing
 _WRONG_MAP = re.compile(r"ERROR: Map (\S+) has checksum \w*, but the randomizer expected")
 _SCRIPT_ERROR = re.compile(r'Script error, "(.+):[^:]+" line \d+:')
 _COMPILER_ERROR = re.compile(r"(.+):zscript[^:]*, line \d+: (.+)", re.IGNORECASE)
+_STARTED = "Log started: "
 _FATAL = "**** DIED WITH FATAL ERROR:"
 _ABORT = "VM execution aborted: "
 
 
 @dataclass(slots=True)
 class Story:
+    started_at: float | None = None
     files: dict[str, int] = field(default_factory=dict)
     """The number of lumps in each, in the order of loading."""
     has_mod: bool = False
@@ -62,6 +66,9 @@ def read_story(path: Path) -> Story:
 def _read_setup(story: Story, line: str, before: str) -> None:
     if match := _ADDING.fullmatch(line):
         story.files[match[1]] = int(match[2])
+    elif line.startswith(_STARTED):
+        with suppress(ValueError, OverflowError, OSError):
+            story.started_at = datetime.fromisoformat(line.removeprefix(_STARTED)).timestamp()
     elif _MOD_CONFIG.fullmatch(line):
         story.has_mod = True
     elif match := _BANNER.fullmatch(line):
