@@ -28,6 +28,8 @@ class _Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         word, known = args[0], self.list_commands(ctx)
+        if word.lower().endswith((".pk3", ".zip")):
+            return super().resolve_command(ctx, ["play", *args])
         if word not in known and not word.startswith("-") and not ctx.resilient_parsing:
             ctx.fail(f"No such command {word!r}.{_guess(word, known)}")
         return super().resolve_command(ctx, args)
@@ -36,8 +38,6 @@ class _Commands(click.Group):
 def _guess(word: str, commands: list[str]) -> str:
     from difflib import get_close_matches
 
-    if word.lower().endswith((".pk3", ".zip")):
-        return " To start a game, use `apbridge play PATCH`."
     close = get_close_matches(word.lower(), commands, n=1)
     return f" Did you mean {close[0]}?" if close else ""
 
@@ -49,7 +49,8 @@ def _guess(word: str, commands: list[str]) -> str:
 def _apbridge() -> None:
     """Play gzDoom in an Archipelago multiworld.
 
-    Start with `apbridge play PATCH.pk3`. If nothing happens, ask `apbridge doctor`.
+    Start with `apbridge app`, or with `apbridge play PATCH.pk3`, for which `apbridge PATCH.pk3` is short. If
+    nothing happens, ask `apbridge doctor`.
     """
 
 

@@ -13,10 +13,11 @@ from apbridge.control.card import Card
 from apbridge.control.debts import debts_of_other_games
 from apbridge.folder import Folder, Taken, locked
 from apbridge.settings import Settings
-from ipc.logs import LOG_NAME, LogPlace, for_logfile_flag
 from ipc.lump import Lump
 
 if TYPE_CHECKING:
+    from websockets.asyncio.server import ServerConnection
+
     from apbridge.daemon.main import Daemon, Onlooker
 
 STOP_SIGNALS = [
@@ -66,12 +67,6 @@ async def say_what_is_awaited(daemon: "Daemon") -> None:
         daemon.notify(f"Waiting for {snapshot.waiting_for}.")
 
 
-def engine_flags(settings: Settings) -> str:
-    """With forward slashes, which every platform's engine takes and none reads as an escape."""
-    log = LogPlace(settings.log).flag_value() if settings.log else settings.dir / LOG_NAME
-    return f'-file "{Folder(settings.dir).ipc.as_posix()}" +logfile "{for_logfile_flag(log).as_posix()}"'
-
-
 def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] = ()) -> None:
     """Until it is stopped."""
     import asyncio
@@ -82,7 +77,7 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
     from apbridge.launch.memory import known_engine
     from apbridge.store import StoreError
 
-    onlookers = [*onlookers, *_adapters(settings)]
+    onlookers = [*onlookers, *_adapters(settings), partial(_offer_errands, settings)]
     console = Console(Folder(settings.dir).journal)
 
     async def serve() -> None:
@@ -114,6 +109,21 @@ def run_bridge(settings: Settings, lump: Lump, onlookers: Sequence["Onlooker"] =
         for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
         console.close()
+
+
+async def _offer_errands(settings: Settings, daemon: "Daemon") -> None:
+    """For the page's Games view, whose code is loaded at its first use."""
+
+    async def has_errands() -> bool:
+        return True
+
+    async def errand(connection: "ServerConnection", name: str, arguments: object, size: int) -> object:
+        from apbridge.app.relay import relay
+
+        return await relay(settings, connection, name, arguments, size)
+
+    daemon.offer("has_errands", has_errands)
+    daemon.offer("errand", errand)
 
 
 def _adapters(settings: Settings) -> list["Onlooker"]:

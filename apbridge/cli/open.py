@@ -2,9 +2,10 @@ from typing import Any
 
 import click
 
-from apbridge.cli._options import dir_flag
+from apbridge.cli._options import dir_flag, load_settings
 from apbridge.cli._remote import running_bridge
 from apbridge.cli._terminal import Failure, echo
+from apbridge.folder import Folder
 
 
 @click.command()
@@ -13,9 +14,11 @@ from apbridge.cli._terminal import Failure, echo
 @click.option("--print", "only_print", is_flag=True, help="Print the link, and start no browser.")
 def command(overlay: bool, only_print: bool, **flags: Any) -> None:
     """Open the status page in a browser."""
+    from apbridge.app.desktop import note_session
     from apbridge.cli._browser import open_in_browser
 
     with running_bridge(flags) as bridge:
+        note_session(Folder(load_settings(flags).dir))
         link = bridge.card.overlay_link() if overlay else bridge.card.page_link()
         if only_print:
             echo(link)

@@ -42,9 +42,11 @@ class Card:
     def write(self, path: Path) -> None:
         write_privately(path, orjson.dumps(self))
 
-    def page_link(self) -> str:
+    def page_link(self, offer: str | None = None) -> str:
+        """With an `offer`, which may be empty, the page opens as `apbridge app` wants it."""
+        query = "" if offer is None else f"?open={offer}"
         # Browsers keep what follows # out of requests and referrers.
-        return f"http://127.0.0.1:{self.port}/#{self.token}"
+        return f"http://127.0.0.1:{self.port}/{query}#{self.token}"
 
     def overlay_link(self) -> str:
         return f"http://127.0.0.1:{self.port}/overlay#{self.overlay_token}"

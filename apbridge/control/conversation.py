@@ -70,7 +70,10 @@ class Conversation:
                 self._watching = asyncio.create_task(self._watch(**wishes))
             case {"command": str(name)} if name in self._more_commands:
                 arguments = {key: value for key, value in request.items() if key != "command"}
-                if not _fit(command := self._more_commands[name], arguments):
+                command = self._more_commands[name]
+                if "connection" in inspect.signature(command).parameters:  # to take an upload from it
+                    arguments["connection"] = self._connection
+                if not arguments_fit(command, arguments):
                     raise CommandError(f"The arguments of {name} are wrong.")
                 return await command(**arguments)
             case {"command": "say" | "connect" | "resync" as name}:
@@ -88,7 +91,7 @@ class Conversation:
         )
 
 
-def _fit(command: Command, arguments: Mapping[str, object]) -> bool:
+def arguments_fit(command: Callable[..., object], arguments: Mapping[str, object]) -> bool:
     """Whether these are the arguments that `command` takes, with the types that it declares."""
     signature = inspect.signature(command)
     try:

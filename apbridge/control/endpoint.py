@@ -86,6 +86,9 @@ class Endpoint:
                 connection.transport.abort()
             await self._server.wait_closed()
 
+    def offer(self, name: str, command: Command) -> None:
+        self._more_commands[name] = command
+
     def page_link(self) -> str:
         if not self._card:
             raise CommandError("The status page is not up.")
@@ -144,9 +147,11 @@ class Endpoint:
         except tickets.Refused as refusal:
             return site.text(HTTPStatus.FORBIDDEN, f"{refusal}\n")
 
-    async def _issue_ticket(self, overlay: bool = False) -> str:
+    async def _issue_ticket(self, overlay: bool = False, offer: str | None = None) -> str:
         assert self._card
-        return self._ticket_to(self._card.overlay_link() if overlay else self._card.page_link())
+        if offer is not None and not re.fullmatch("[0-9a-f]*", str(offer)):
+            raise CommandError("The arguments of ticket are wrong.")
+        return self._ticket_to(self._card.overlay_link() if overlay else self._card.page_link(offer))
 
     def _ticket_to(self, link: str) -> str:
         from apbridge.control import tickets

@@ -73,12 +73,9 @@ def test_stop_ends_the_bridge_with_status_zero(stage):
     assert stage.bridge.process.wait(30) == 0
 
 
-@pytest.mark.parametrize(
-    ("word", "advice"), [("paly", "Did you mean play?"), ("P1.pk3", "`apbridge play PATCH`")]
-)
-def test_unknown_command_gets_the_likely_one(word, advice):
-    result = apbridge(word)
-    assert result.returncode == 2 and advice in result.stderr
+def test_unknown_command_gets_the_likely_one():
+    result = apbridge("paly")
+    assert result.returncode == 2 and "Did you mean play?" in result.stderr
 
 
 def test_list_of_commands_cuts_no_summary_short():

@@ -1,6 +1,6 @@
 // The chat box, with completion and the lines sent before.
 
-import { $, byName, fill, h, said, set } from "./dom.js";
+import { $, byName, fill, h, said, set, withCode } from "./dom.js";
 
 const MAX_OFFERED = 50;
 const NAMES_KEPT_MS = 5000;
@@ -15,7 +15,12 @@ const COMMANDS = {
   "!countdown": "count everyone in",
   "!alias": "change your name in the room",
   "!help": "all of the room's commands",
+  "/status": "the room, and what it is owed",
+  "/resync": "tell the game its items again",
+  "/help": "all of the bridge's commands",
 };
+// These may hold a password, so the Up key never brings them back.
+const SECRET = /^\W*(apbridge\s+)?(connect|password)\b|:\S*@/i;
 const ARGUMENTS = { "!hint": "items", "!hint_location": "locations" };
 
 /** Those that hold every word, in any order. What is not worth a hint comes last, and what starts as typed first. */
@@ -63,7 +68,7 @@ export class Chat {
 
   #offer() {
     const text = this.#box.value;
-    const [, command = "", argument] = /^(!\S*)(?: (.*))?$/.exec(text) ?? [];
+    const [, command = "", argument] = /^([!/]\S*)(?: (.*))?$/.exec(text) ?? [];
     const list = ARGUMENTS[command.toLowerCase()];
     let offers = [];
     if (list) this.#refreshNames();
@@ -126,6 +131,7 @@ export class Chat {
     else if (step) this.#recall(step);
     else if (event.key === "Tab" && length && !event.shiftKey) this.#take(this.#offers[Math.max(this.#active, 0)]);
     else if (event.key === "Enter" && this.#active >= 0) this.#take(this.#offers[this.#active]);
+    else if (event.key === "Escape" && !length) fill($("say-answer"));
     else if (event.key === "Escape") this.#withdraw();
     else return;
     event.preventDefault();
@@ -143,15 +149,18 @@ export class Chat {
     if (!text) return;
     this.#box.value = ""; // at once, so that a second Enter cannot buy a second hint
     this.#withdraw();
-    if (text !== this.#sent.at(-1)) this.#sent.push(text);
+    if (text !== this.#sent.at(-1) && !SECRET.test(text)) this.#sent.push(text);
     this.#recalled = this.#sent.length;
+    this.#draft = "";
+    fill($("say-answer"));
     try {
-      await this.#link.ask("say", { text });
+      const answer = await this.#link.ask("say", { text }); // to a / command, for this player's eyes alone
+      fill($("say-answer"), answer && withCode(answer));
       fill($("say-problem"));
       this.#onSent();
     } catch (error) {
       this.#box.value ||= text;
-      fill($("say-problem"), `Not sent. ${error.message}`);
+      fill($("say-problem"), withCode(/not sent/.test(error.message) ? error.message : `Not sent. ${error.message}`));
     }
   }
 }

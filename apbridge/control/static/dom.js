@@ -9,6 +9,8 @@ export const $ = (id) => document.getElementById(id);
 export const plain = (text) => text.replace(UNSAFE, " ");
 export const number = (value) => value.toLocaleString("en");
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
+export const owedIn = (checks, goals) =>
+  [checks && count(checks, "check"), goals > 1 ? count(goals, "goal") : goals && "the goal"].filter(Boolean).join(" and ");
 export const sum = (list, valueOf) => list.reduce((total, each) => total + valueOf(each), 0);
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 

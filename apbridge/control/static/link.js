@@ -12,6 +12,8 @@ async function sign(key, purpose, text) {
 }
 
 export class Link {
+  /** The player has asked the bridge to stop. */
+  isQuitting = false;
   // Never stored: storage belongs to the port, and so to whatever serves a page there next.
   #key;
   #token;
@@ -51,7 +53,42 @@ export class Link {
     this.#socket?.close();
   }
 
-  async #converse() {
+  /** Each has a socket of its own, so that none waits for another. The bridge asks for `file` in pieces. */
+  async errand(name, fields = {}, file = null, progress = () => {}) {
+    if (!this.#socket) throw new Error("The bridge is not running.");
+    return new Promise((resolve, reject) => {
+      const begin = (socket) => {
+        socket.onmessage = async ({ data }) => {
+          const { wanted, error, result } = JSON.parse(data);
+          if (wanted) {
+            try {
+              socket.send(await file.slice(...wanted).arrayBuffer());
+              return progress(wanted[1]);
+            } catch {
+              reject(new Error(`The browser cannot read ${file.name}. If it is a folder, drop the files in it.`));
+            }
+          } else if (error) reject(new Error(error));
+          else resolve(result);
+          socket.close();
+        };
+        socket.send(JSON.stringify({ command: "errand", name, arguments: fields, size: file?.size ?? 0 }));
+      };
+      const fail = () => reject(new Error("The bridge has stopped."));
+      this.#dial(begin).then(fail, fail);
+    });
+  }
+
+  #converse() {
+    return this.#dial((socket) => {
+      this.#socket = socket;
+      this.isQuitting = false;
+      socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
+      this.#listener.opened(this.#token);
+    });
+  }
+
+  /** Calls `proven(socket)` once the other end has shown itself to be the bridge, and resolves when it hangs up. */
+  async #dial(proven) {
     const challenge = hex(crypto.getRandomValues(new Uint8Array(16)));
     let proof = null;
     if (this.#key) {
@@ -67,9 +104,7 @@ export class Link {
       if (proof ? greeting.proof !== proof : !greeting.key) return socket.close();
       clearTimeout(timer);
       this.#key ??= greeting.key;
-      this.#socket = socket;
-      socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
-      this.#listener.opened(this.#token);
+      proven(socket);
     };
     await new Promise((resolve) => socket.addEventListener("close", resolve));
   }

@@ -3,6 +3,7 @@
 import { Chat } from "./chat.js";
 import { $, fill, plain, set } from "./dom.js";
 import { Feed } from "./feed.js";
+import { Games } from "./games.js";
 import { icon } from "./icons.js";
 import { Link } from "./link.js";
 import { showLists } from "./lists.js";
@@ -21,6 +22,9 @@ function stored(storage, name, value) {
   }
 }
 
+// Before the address is cleared. `apbridge app` gives this, with the id of what it was started with, if anything.
+let offer = new URLSearchParams(location.search).get("open");
+
 function takeToken() {
   const token = stored("sessionStorage", "token", location.hash.slice(1) || undefined);
   history.replaceState(null, "", "/"); // so that it is in no screenshot of the address bar
@@ -31,6 +35,30 @@ function useTheme(theme) {
   document.documentElement.dataset.theme = theme;
   const label = `Theme: ${theme}`;
   set($("theme"), { title: label, "aria-label": label });
+}
+
+function showView(view) {
+  const isNew = $(view).hidden;
+  for (const button of $("views").children) {
+    set(button, { "aria-pressed": String(button.value === view) });
+    $(button.value).hidden = button.value !== view;
+  }
+  stored("sessionStorage", "view", view);
+  if (isNew && view === "games") games.refresh();
+  if (isNew && view === "status") feed.follow();
+}
+
+/** The demo's bridge has no Games view. */
+async function offerViews() {
+  const hasGames = await link.ask("has_errands").catch(() => false);
+  const { game } = await link.ask("status");
+  const wanted = offer === null ? stored("sessionStorage", "view") : offer || !game?.running ? "games" : "status";
+  const wasShown = !$("games").hidden;
+  $("views").hidden = !hasGames;
+  showView(hasGames && wanted === "games" ? "games" : "status");
+  if (wasShown) games.refresh();
+  if (offer) games.open(offer);
+  offer = null;
 }
 
 let title = "apbridge";
@@ -50,6 +78,7 @@ function showState({ snapshot, maps }) {
   status.show(snapshot, maps);
   grid.show(snapshot, maps);
   showLists(snapshot, maps);
+  games.showState(snapshot);
 }
 
 const link = new Link(
@@ -60,6 +89,7 @@ const link = new Link(
       status.showLink("up");
       feed.expectReplay();
       link.ask("watch", { recent: true, snapshots: true, everything: $("everything").checked }).catch(() => {});
+      offerViews().catch(() => {});
     },
     pushed(frame) {
       if (frame.snapshot) showState(frame);
@@ -69,11 +99,12 @@ const link = new Link(
       }
     },
     closed(willRetry) {
-      status.showLink(willRetry ? "lost" : "refused");
+      status.showLink(link.isQuitting ? "quit" : willRetry ? "lost" : "refused");
     },
   },
 );
-const status = new Status(link);
+const status = new Status(link, showView);
+const games = new Games(link, showView);
 const feed = new Feed();
 const chat = new Chat(link, () => feed.follow());
 const grid = new Maps((text) => chat.propose(text));
@@ -83,6 +114,9 @@ fill($("theme"), icon("theme")).addEventListener("click", () => {
   const next = THEMES[(THEMES.indexOf(document.documentElement.dataset.theme) + 1) % THEMES.length];
   useTheme(stored("localStorage", "theme", next));
 });
+$("drop").prepend(icon("drop"));
+$("started").prepend(icon("notice"));
+for (const button of $("views").children) button.addEventListener("click", () => showView(button.value));
 $("everything").addEventListener("change", () => link.reopen());
 for (const button of $("jump").children) {
   button.addEventListener("click", () => {
@@ -93,7 +127,7 @@ for (const button of $("jump").children) {
 document.addEventListener("visibilitychange", showTitle);
 document.addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("input:not([type=checkbox], [type=radio])");
-  if (isTyping || event.metaKey || event.ctrlKey !== event.altKey) return; // both at once are AltGr
+  if (isTyping || $("status").hidden || event.metaKey || event.ctrlKey !== event.altKey) return; // both at once are AltGr
   if (event.key === "/") {
     event.preventDefault();
     $("say").focus();

@@ -1,6 +1,7 @@
 // The state of game and room, the totals, whatever is wrong, and the form for the room's address.
 
-import { $, bar, count, fill, h, number, said, set, sum, whenChanged, withCode } from "./dom.js";
+import { confirmed } from "./confirm.js";
+import { $, bar, count, fill, h, number, owedIn, said, set, sum, whenChanged, withCode } from "./dom.js";
 import { icon } from "./icons.js";
 import { inLogic } from "./maps.js";
 
@@ -14,9 +15,11 @@ const ROOM_STATES = {
   "wrong seed": ["bad", "Wrong seed"],
 };
 const LINK_PROBLEMS = {
-  lost: "The bridge has stopped. This page carries on when it is back. If it does not, run `apbridge open`.",
-  refused: "This link is not the running bridge's. Run `apbridge open` for a new one.",
+  lost: ["bad", "The bridge has stopped. This page carries on when it is back. If it does not, start apbridge, or run `apbridge open`."],
+  quit: ["note", "apbridge has quit. You can close this page."],
+  refused: ["bad", "This link is not the running bridge's. Run `apbridge open` for a new one, or start apbridge again."],
 };
+const SEND_HELD = /, or at once with `apbridge resync --send-held`[^.]*\./;
 
 const alert = (tone, text, ...more) =>
   h(`div.alert.${tone}`, icon(tone === "note" ? "notice" : "warning"), h("p", withCode(text)), more);
@@ -29,32 +32,40 @@ function showPill(id, tone, text) {
 
 export class Status {
   #link;
+  #showView;
   #address = "";
   #wasNeeded = false;
 
-  constructor(link) {
+  constructor(link, showView) {
     this.#link = link;
-    $("room").addEventListener("click", () => this.#showForm($("connect").hidden, { focus: true }));
+    this.#showView = showView;
+    $("room").addEventListener("click", () => {
+      const isClosed = $("connect").hidden || $("status").hidden;
+      showView("status");
+      this.#showForm(isClosed, { focus: true });
+    });
     $("connect").addEventListener("submit", (event) => this.#connect(event));
     $("connect").addEventListener("keydown", (event) => event.key === "Escape" && this.#showForm(false));
   }
 
   showLink = whenChanged((state) => {
     document.body.dataset.link = state;
-    fill($("link-problem"), state !== "up" && alert("bad", LINK_PROBLEMS[state]));
+    fill($("link-problem"), state !== "up" && alert(...LINK_PROBLEMS[state]));
     $("password").value = "";
   });
 
   show(snapshot, maps) {
-    const { game, room, waiting_for, checks_held, faults } = snapshot;
+    const { game, room, waiting_for, checks_held, goal_held, faults, warnings = [], debts = [] } = snapshot;
     this.#showEnds(game, room.state, room.address);
     // The bridge's advice is for a terminal, and here the form is at hand.
-    const problem = room.problem.replace(/Give it with --\w+, or with `[^`]*`\./, "Enter it below.");
-    this.#showAlerts(problem, waiting_for, checks_held, faults);
+    const problem = room.problem.replace(/Type \/(password|connect) .*/, "Enter it below.");
+    this.#showAlerts({ problem, waiting_for, checks_held, goal_held, faults, warnings, debts });
     this.#showAdapters(snapshot.adapters);
     $("password").placeholder = room.needs_password ? "This room has one" : "If it has one";
     this.#showTotals({
       ...snapshot,
+      checks_owed: snapshot.checks_owed - sum(debts, (debt) => debt.checks),
+      goals_owed: snapshot.goals_owed - sum(debts, (debt) => debt.goal),
       players: null,
       hints: null,
       items: null,
@@ -75,26 +86,45 @@ export class Status {
     set(fill($("wad"), game ? said(game.wad) : "No game yet"), { title: game && `Seed ${game.seed}` });
     if (game?.running) showPill("game", "good", game.map ? `On ${game.map}` : "Running");
     else showPill("game", "off", "Not running");
-    showPill("room", ...(ROOM_STATES[state] ?? ["off", state]));
+    if (game?.solo && state === "idle") showPill("room", "off", "Not needed");
+    else showPill("room", ...(ROOM_STATES[state] ?? ["off", state]));
     if ($("address").value === this.#address) $("address").value = address;
     this.#address = address;
   });
 
-  #showAlerts = whenChanged((problem, waitingFor, held, faults) => {
-    const sendHeld = () => this.#link.ask("resync", { keys: false, send_held: true }).catch(() => {});
+  #showAlerts = whenChanged(({ problem, waiting_for, checks_held: held, goal_held, faults, warnings, debts }) => {
+    const action = (label, click, ...classes) => h(["button.button", ...classes].join("."), { type: "button", click }, label);
+    const sendHeld = (label) => action(label, () => this.#sendHeld(goal_held));
+    const toGames = (label) => action(label, () => this.#showView("games"), "to-games");
+    // The bridge's advice is for a terminal, and here the button is at hand.
+    const doubt = warnings.find((warning) => SEND_HELD.test(warning));
+    const kept = [held && count(held, "earlier check"), goal_held && !doubt && "the goal"].filter(Boolean);
+    const verb = kept.length > 1 || held > 1 ? "are" : "is";
     fill(
       $("alerts"),
       faults.map((fault) => alert("bad", fault)),
       problem && alert("bad", problem),
-      waitingFor && !(problem && waitingFor.includes("room")) && alert("note", `Waiting for ${waitingFor}.`),
-      held &&
-        alert(
-          "wait",
-          `The room seems to have started afresh, so ${count(held, "earlier check")} ${held === 1 ? "is" : "are"} held back.`,
-          h("button.button", { type: "button", click: sendHeld }, "Send to this room"),
-        ),
+      warnings.map((warning) => alert("wait", warning.replace(SEND_HELD, "."), warning === doubt && sendHeld("Send the goal…"))),
+      waiting_for &&
+        !(problem && waiting_for.includes("room")) &&
+        alert("note", `Waiting for ${waiting_for}.`, waiting_for.includes("game") && toGames("Go to Games")),
+      kept.length > 0 &&
+        alert("wait", `The room seems to have started afresh, so ${kept.join(" and ")} ${verb} held back.`, sendHeld("Send to this room")),
+      debts.map(({ slot, wad, checks, goal }) =>
+        alert("note", `Another game, ${slot} in ${wad}, owes its room ${owedIn(checks, goal)}.`, toGames("Your games")),
+      ),
     );
   });
+
+  /** One command sends all that is held, so with a goal among it the player is asked first. */
+  async #sendHeld(isGoalHeld) {
+    const consequences = [
+      "The room has not seen this game won. If the win came from another game's save, or from an earlier try, cancel.",
+      "A goal cannot be taken back, and most rooms then release all of your items to the other players.",
+    ];
+    if (isGoalHeld && !(await confirmed("Tell the room that you have won?", consequences, "Send the goal"))) return;
+    await this.#link.ask("resync", { keys: false, send_held: true }).catch(() => {});
+  }
 
   #showAdapters = whenChanged((adapters) => {
     fill($("adapters"), Object.entries(adapters).map(([name, state]) => h("li", h("b", name), " ", state)));
@@ -102,7 +132,8 @@ export class Status {
 
   #showTotals = whenChanged((totals) => {
     const { checked, locations, inLogic, room, checks_owed, goals_owed } = totals;
-    const owed = [checks_owed && count(checks_owed, "check"), goals_owed && count(goals_owed, "goal")].filter(Boolean);
+    const owed = owedIn(checks_owed, goals_owed);
+    const needsNoRoom = totals.game?.solo && room.state === "idle" && !owed;
     const outOf = (part, whole) => (whole ? [number(part), h("small", ` / ${number(whole)}`)] : "–");
     const share = locations ? ` · ${Math.floor((100 * checked) / locations)}%` : "";
     fill(
@@ -113,12 +144,12 @@ export class Status {
         totals.tracking && figure("logic", number(inLogic), "In logic"),
         figure("cleared", outOf(totals.cleared, totals.maps), "Maps cleared"),
         room.hint_points !== null && figure("points", number(room.hint_points), "Hint points"),
-        figure(owed.length ? "owed.some" : "owed", owed.join(" and ") || "Nothing", "Owed to the room"),
+        !needsNoRoom && figure(owed ? "owed.some" : "owed", owed || "Nothing", "Owed to the room"),
       ),
       bar(locations, ["done", checked], ["in-logic", inLogic], ["out-of-logic", totals.reachable - inLogic]),
     );
     $("won").hidden = !totals.goal_reached;
-    fill($("tracking"), totals.tracking_problem && ["Tracking is off. ", withCode(totals.tracking_problem)]);
+    fill($("tracking"), totals.tracking_problem && ["Tracking is off. ", withCode(totals.tracking_problem.replace("Pass --apworld", "Drop on this page"))]);
   });
 
   #showForm(isShown, { focus = false } = {}) {

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from apbridge import feed
+from apbridge.bridge.guards import held_goal_warning
 from tests.control.rig import MAPS, a_chat, a_map, a_message, a_player
 from tests.harness import wait_for
 
@@ -43,13 +44,44 @@ def test_it_says_what_is_owed_and_what_is_wrong(served, page):
         tracking=False,
         tracking_problem="No apworld is installed.",
     )
-    expect(page.locator(".owed dd")).to_have_text("1,200 checks and 1 goal")
+    expect(page.locator(".owed dd")).to_have_text("1,200 checks and the goal")
     expect(page.locator("#alerts p")).to_contain_text(["disk is full", "Nothing answers", "3 earlier checks"])
     expect(page.locator("#tracking")).to_have_text("Tracking is off. No apworld is installed.")
     expect(page.locator(".figure.logic")).to_have_count(0)
     expect(page.get_by_label("Room address or link")).to_have_value("room.invalid:1")
     page.get_by_role("button", name="Send to this room").click()
     assert wait_for(lambda: served.feed.commands) == [("resync", False, True)]
+
+
+def test_a_held_goal_is_sent_only_after_a_question(served, page):
+    served.change(goal_held=True, warnings=(held_goal_warning("no level is cleared"),))
+    expect(page.locator("#alerts")).to_contain_text("in the room no level is cleared")
+    assert "--send-held" not in page.locator("#alerts").inner_text()
+    page.get_by_role("button", name="Send the goal…").click()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    page.get_by_role("button", name="Send the goal…").click()
+    assert served.feed.commands == []
+    page.get_by_role("dialog").get_by_role("button", name="Send the goal").click()
+    assert wait_for(lambda: served.feed.commands) == [("resync", False, True)]
+
+    served.change(warnings=())
+    expect(page.locator("#alerts")).to_contain_text("afresh, so the goal is held back")
+
+
+def test_a_solo_game_needs_no_room_and_other_games_debts_are_not_its_own(served, page):
+    served.change(
+        game=feed.Game(seed="1", slot="Marine", wad="Moonbase", running=True, solo=True),
+        room=feed.Room(state="idle"),
+        checks_owed=2,
+        debts=(feed.Debt(seed="2", slot="Corvus", wad="Heretic", checks=2, goal=False),),
+    )
+    expect(page.locator("#room")).to_contain_text("Not needed")
+    expect(page.locator("#alerts p")).to_have_text(
+        ["Another game, Corvus in Heretic, owes its room 2 checks."]
+    )
+    expect(page.locator("#connect")).to_be_hidden()
+    expect(page.locator(".owed")).to_have_count(0)
 
 
 def test_the_feed_is_coloured_and_can_be_narrowed(served, page):

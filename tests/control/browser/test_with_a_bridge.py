@@ -36,6 +36,23 @@ def test_a_player_gives_address_and_password_then_buys_a_hint(stage, visit):
     expect(page.locator("#hint-list")).to_contain_text("Your Red Keycard (MAP02)at Hole 1 in Caddy's world")
 
 
+def test_a_command_is_answered_apart_from_the_feed_and_never_said(stage, visit):
+    stage.start_all()
+    page = visit(stage.bridge.ask("ticket"))
+    expect(page.locator("#room")).to_contain_text("Connected")
+    for line, place, answer in (
+        ("/status", "#say-answer", "locations checked"),
+        ("/pasword swordfish", "#say-problem", "That was not sent: there is no such command"),
+        ("hello", "#log", "Marine: hello"),
+    ):
+        page.get_by_role("combobox").fill(line)
+        page.get_by_role("combobox").press("Enter")
+        expect(page.locator(place)).to_contain_text(answer)
+        assert "Not sent. That was not sent" not in page.locator("#chat").inner_text()
+    shown = page.locator("#log").inner_text()
+    assert "/status" not in shown and "locations checked" not in shown and "swordfish" not in shown
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the real browser might start")
 def test_the_demo_opens_the_page_plays_on_and_leaves_nothing_behind(visit, noted_link, tmp_path, monkeypatch):
     (scratch := tmp_path / "scratch").mkdir()
