@@ -86,7 +86,7 @@ class Action:
     speed: float = 0
     wait: int = 0
     lock: int = 0
-    """By ZDoom's numbers: 1 to 6 for each key, 129 to 134 for either of a colour, 100 any, 101 and 229 all."""
+    """By ZDoom's numbers: 1 to 6 one key, 129 to 134 either of a colour, 100 any, 101 and 229 all."""
     change: Change = Change.NONE
     tid: int = 0
     alternates: bool = False
