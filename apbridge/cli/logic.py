@@ -15,7 +15,10 @@ import click
 from apbridge.cli._terminal import Failure, echo, safe
 
 if TYPE_CHECKING:
+    from apbridge.logic.check import Checked
     from apbridge.logic.findings import Finding
+    from apbridge.logic.forecast import Forecast
+    from apbridge.logic.sources import Source
 
 _SHOWN_OF_A_KIND = 5
 _PATH = click.Path(path_type=Path)
@@ -57,10 +60,12 @@ def check(
     with _explained():
         source = sources.gather(_expand(names))
         checked = check(source, Format(format_name) if format_name else None)
+    outlook, note = _forecast(checked, source)
     errors, warnings = checked.findings.errors, checked.findings.warnings
     if as_json:
         findings = [asdict(finding) for finding in checked.findings.by_line()]
-        click.echo(json.dumps({"format": checked.wad.format, "findings": findings}, indent=2))
+        report = {"format": checked.wad.format, "findings": findings, "forecast": outlook and asdict(outlook)}
+        click.echo(json.dumps(report, indent=2))
     else:
         _list(checked.findings.by_line(), show_all=show_all)
         counts = f"{_count(len(errors), 'error')} and {_count(len(warnings), 'warning')}"
@@ -68,6 +73,8 @@ def check(
             f"{_count(len(checked.wad.maps), 'map')}, {_count(len([*checked.wad.locations()]), 'location')}"
         )
         echo(f"{counts} for {checked.wad.format.reader}{f' ({size})' if source.logic else ''}.")
+        if note:
+            echo(note)
     if errors or (strict and warnings):
         raise SystemExit(1)
 
@@ -191,7 +198,9 @@ def pack(names: tuple[Path, ...], like: Path, name: str | None, output: Path) ->
     from apbridge.logic.pack import pack
 
     with _explained():
-        packed = pack(sources.gather(_expand(names)), like, output, name)
+        source = sources.gather(_expand(names))
+        packed = pack(source, like, output, name)
+    outlook, note = _forecast(packed.checked, source)
     findings = packed.checked.findings
     _list(findings.by_line(), err=True)
     if findings.errors:
@@ -204,6 +213,28 @@ def pack(names: tuple[Path, ...], like: Path, name: str | None, output: Path) ->
         files.write_atomically(packed.path, packed.data)
     echo(f'Wrote {packed.path}: the game "{packed.game}", for release {packed.version}.')
     echo("Install it in Archipelago beside uzdoom.apworld, without renaming it.")
+    if note:
+        echo(note)
+    game = json.dumps(packed.game, ensure_ascii=False)
+    options = outlook.option_lines() if outlook else []
+    echo("To generate a game, save these lines as a .yaml file in Archipelago's Players folder:")
+    for line in ("", "name: Player", f"game: {game}", f"{game}:" if options else f"{game}: {{}}"):
+        echo(line)
+    for line in options:
+        echo(f"  {line}")
+
+
+def _forecast(checked: "Checked", source: "Source") -> "tuple[Forecast | None, str]":
+    """Poor odds become a warning, or for tuned logic a note: its author has done what can be done."""
+    from apbridge.logic.forecast import forecast
+
+    outlook = forecast(checked, is_tuned=bool(source.tuning))
+    if outlook is None or not outlook.obstacle:
+        return outlook, ""
+    if source.tuning and outlook.options:
+        return outlook, f"Tell players that {outlook}"
+    checked.findings.warn(next(iter(checked.wad.maps.values())).record, str(outlook))
+    return outlook, ""
 
 
 @contextmanager

@@ -2,11 +2,13 @@
 
 import sys
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import groupby
 
 from apbridge.logic import formats, loader
 from apbridge.logic.circuit import NO, Circuit
+from apbridge.logic.files import Record
 from apbridge.logic.findings import At, Findings, place
 from apbridge.logic.formats import Format
 from apbridge.logic.model import Location, Map, Wad
@@ -43,9 +45,19 @@ def check(source: Source, format: Format | None = None) -> Checked:
     if not source.logic:
         _check_tuning_alone(source, records, format, findings)
         return Checked(Wad(format), findings)
+    return _check_whole(records, format, findings, source.logic[0].label)
+
+
+def errors_in(logic: list[Record]) -> list[str]:
+    """Of logic that has no tuning and is not yet in a file."""
+    checked = _check_whole(Records(logic, []), formats.format_of_records(logic), Findings(), "")
+    return list(dict.fromkeys(error.message for error in checked.findings.errors))
+
+
+def _check_whole(records: Records, format: Format, findings: Findings, label: str) -> Checked:
     wad = loader.load(records, format, findings)
     if not wad.maps:
-        findings.error(At(source.logic[0].label), "there is no usable AP-MAP, so there is nothing to play")
+        findings.error(At(label), "there is no usable AP-MAP, so there is nothing to play")
         return Checked(wad, findings)
     _check_scans(records, findings)
     _check_start(wad, findings)
@@ -80,27 +92,58 @@ def _check_start(wad: Wad, findings: Findings) -> None:
         if not any(location.is_exit for location in wad.locations()):
             findings.warn(first, "no map is among the hub_logic_exits, so the game has no goal")
         return
-    starting = sum(map.rank == 0 for map in wad.maps.values())
-    if not starting:
-        findings.error(first, 'no map has "rank": 0, so the game has nowhere to start')
-    elif wad.format is Format.STABLE:
-        maps = sorted(wad.maps.values(), key=lambda map: (map.rank != 0, map.rank, map.name))
-        total = 0
-        for count, map in enumerate(maps, 1):
-            total += sum(_is_a_check_by_default(location) for location in map.locations)
-            if count >= starting and total >= _STARTING_LOCATIONS_PER_MAP * count:
-                return
+    if not any(map.rank == 0 for map in wad.maps.values()):
+        earliest = min(wad.maps.values(), key=lambda map: map.rank).name
+        findings.error(
+            first, f'no map has "rank": 0, so the game has nowhere to start. Give it to {earliest}'
+        )
+    elif wad.format is Format.STABLE and not _has_enough_checks(wad, ()):
+        total = sum(map(_is_a_check_by_default, wad.locations()))
+        remedy = "Lesser items would not make that up, so pack it --like an apworld of the unstable release"
+        if types := _enough_types(wad):
+            remedy = f"Scan again with --big {','.join(types)}, which makes those items checks too"
         findings.error(
             first,
             f"{wad.format.reader} needs its first maps to average {_STARTING_LOCATIONS_PER_MAP} keys, "
-            f"weapons or big items on Ultra-Violence, outside secrets. All the maps together have {total}",
+            f"weapons or big items on Ultra-Violence, outside secrets. All the maps together have {total}. "
+            + remedy,
         )
 
 
-def _is_a_check_by_default(location: Location) -> bool:
+def _has_enough_checks(wad: Wad, big_types: Collection[str]) -> bool:
+    maps = sorted(wad.maps.values(), key=lambda map: (map.rank != 0, map.rank, map.name))
+    starting = sum(map.rank == 0 for map in maps)
+    total = 0
+    for count, map in enumerate(maps, 1):
+        total += sum(_is_a_check_by_default(location, big_types) for location in map.locations)
+        if count >= starting and total >= _STARTING_LOCATIONS_PER_MAP * count:
+            return True
+    return False
+
+
+def _enough_types(wad: Wad) -> list[str]:
+    """Types of item that would do if they were big, the most valuable first. None, if all would not."""
+    lesser = {
+        item.typename: "medium" in item.categories
+        for location in wad.locations()
+        if (item := location.item) and not _is_a_check_by_default(location)
+        if _is_a_check_by_default(location, [item.typename])
+    }
+    types = sorted(lesser, key=lambda name: not lesser[name])
+    if not _has_enough_checks(wad, types):
+        return []
+    for name in types[::-1]:
+        if _has_enough_checks(wad, fewer := [other for other in types if other != name]):
+            types = fewer
+    return types
+
+
+def _is_a_check_by_default(location: Location, big_types: Collection[str] = ()) -> bool:
     categories = location.categories
     if location.tuning.unreachable or not location.skills & _HARD or categories & {"ap_flag", "secret"}:
         return False
+    if location.item and location.item.typename in big_types:
+        return True
     is_major = categories & {"ap_progression", "ap_useful", "big"}
     return bool(is_major) or not categories & {"medium", "small", "tool"}
 

@@ -24,6 +24,14 @@ class _AtLeast(NamedTuple):
     parts: tuple[Condition, ...]
 
 
+class Thresholds(NamedTuple):
+    needs: list[int]
+    """For each condition, how many of its parts, or copies of its item, make it true."""
+    dependents: list[list[Condition]]
+    """For each condition, those that it is a part of."""
+    by_item: dict[int, list[Condition]]
+
+
 class Circuit:
     """Conditions that are built alike are equal."""
 
@@ -63,6 +71,21 @@ class Circuit:
             else:
                 values.append(sorted([values[part] for part in gate.parts])[-gate.needed])
         return values
+
+    def in_logic(self) -> "Thresholds":
+        """The same conditions for one who asks only what is in logic, as an inventory grows."""
+        needs, dependents = [1, 1, 0], list[list[Condition]]([[], [], []])
+        by_item: dict[int, list[Condition]] = {}
+        for gate, condition in self._gates.items():
+            dependents.append([])
+            if isinstance(gate, _Has):
+                needs.append(gate.copies)
+                by_item.setdefault(gate.item, []).append(condition)
+            else:
+                needs.append(gate.needed)
+                for part in gate.parts:
+                    dependents[part].append(condition)
+        return Thresholds(needs, dependents, by_item)
 
     def _add(self, gate: _Has | _AtLeast) -> Condition:
         return self._gates.setdefault(gate, len(self._gates) + ALWAYS + 1)

@@ -31,8 +31,11 @@ class Rules:
         in_game: Collection[Location],
         findings: Findings,
         circuit: Circuit,
+        starting: Collection[Map] = (),
     ) -> None:
+        """The generator exempts the `starting` maps from balancing."""
         self._circuit = circuit
+        self._exempt = wad.maps.values() if wad.has_hubs else starting
         self.guesses = Findings()
         """Where the apworld picks one of several items by chance, so that its rule cannot be known."""
         self._wad = wad
@@ -162,7 +165,7 @@ class Rules:
             [
                 self._holds(map.access_item),
                 ALWAYS if self._keys_stay_put else self._circuit.all_of(own),
-                ALWAYS if self._wad.has_hubs else self._circuit.for_balance(self._circuit.all_of(balance)),
+                ALWAYS if map in self._exempt else self._circuit.for_balance(self._circuit.all_of(balance)),
             ]
         )
 

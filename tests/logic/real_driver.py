@@ -9,6 +9,8 @@ import os
 import sys
 import zipimport
 from argparse import Namespace
+from contextlib import suppress
+from copy import deepcopy
 from pathlib import Path
 
 
@@ -48,8 +50,7 @@ def loaded_world():
     return next(world for game, world in AutoWorldRegister.world_types.items() if game.startswith("UZDoom ("))
 
 
-def play(options, seed, inventories):
-    """Set up a game as the generator does, short of placing items, and try inventories in it."""
+def begin(options, seed):
     from BaseClasses import CollectionState, MultiWorld, PlandoOptions
 
     kind = loaded_world()
@@ -58,7 +59,7 @@ def play(options, seed, inventories):
     multiworld.set_seed(seed)
     chosen = Namespace()
     for name, option in kind.options_dataclass.type_hints.items():
-        value = option.from_any(options.get(name, option.default))
+        value = option.from_any(deepcopy(options.get(name, option.default)))
         value.verify(kind, "Marine", PlandoOptions.none)
         setattr(chosen, name, {1: value})
     multiworld.set_options(chosen)
@@ -66,6 +67,32 @@ def play(options, seed, inventories):
     world = multiworld.worlds[1]
     world.generate_early()
     world.create_regions()
+    return multiworld, world
+
+
+def fill(options, seeds):
+    """Generate games of this WAD alone, short of writing them out, and count those that succeed."""
+    from Fill import FillError, distribute_items_restrictive
+    from Options import OptionError
+
+    answer = {"generated": 0}
+    for seed in range(seeds):
+        multiworld, world = begin(options, seed)
+        with suppress(FillError, OptionError):
+            world.create_items()
+            world.set_rules()
+            answer["pool"] = sorted(item.code for item in multiworld.itempool if item.advancement)
+            answer["places"] = len(multiworld.get_unfilled_locations())
+            distribute_items_restrictive(multiworld)
+            answer["generated"] += multiworld.fulfills_accessibility()
+    return answer
+
+
+def play(options, seed, inventories):
+    """Set up a game as the generator does, short of placing items, and try inventories in it."""
+    from BaseClasses import CollectionState
+
+    multiworld, world = begin(options, seed)
     # A small WAD may have too few locations for its items, which is nothing to the rules.
     world.location_count += 1000
     world.create_items()
@@ -86,7 +113,7 @@ def play(options, seed, inventories):
         if world.options.pretuning_mode:
             return everything
         share, weapon_share = rng.uniform(0.1, 1.1), rng.uniform(0, 1.1) ** 3
-        weapons = kind.item_name_groups.get("weapon", ())
+        weapons = world.item_name_groups.get("weapon", ())
         return [
             item for item in everything if rng.random() < (weapon_share if item.name in weapons else share)
         ]
@@ -115,7 +142,7 @@ def main():
     for line in sys.stdin:
         request = json.loads(line)
         try:
-            answer = {"load": load, "play": play}[request.pop("do")](**request)
+            answer = {"load": load, "play": play, "fill": fill}[request.pop("do")](**request)
         except Exception as error:
             answer = {"failure": repr(error.__cause__ or error)[:300]}
         print(json.dumps(answer), file=answers, flush=True)

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from apbridge.logic import formats, sources
+from apbridge.logic import formats, solo, sources
 from apbridge.logic.check import check
+from apbridge.logic.forecast import forecast
 from apbridge.logic.tracker import TrackingOff, load_tracker
 from tests.harness import apbridge
-from tests.logic import check_cases, rule_cases
+from tests.logic import check_cases, forecast_cases, rule_cases
 from tests.logic.random_wads import random_wad
 from tests.logic.real_apworld import (
     RealFailure,
@@ -112,6 +113,31 @@ def test_the_apworld_fails_on_what_check_calls_an_error(real, tmp_path, case, fo
 def test_the_apworld_passes_over_what_check_only_warns_of(real, tmp_path, case, format):
     only_for(format, real)
     assert generate(real, real.apworld(tmp_path, case.logic, case.tuning))["slot"]
+
+
+def compare_forecast(real, path, seeds):
+    real.load(path)
+    source = sources.gather([path])
+    checked = check(source)
+    outlook = forecast(checked, is_tuned=bool(source.tuning))
+    game = solo.set_up(checked.wad, solo.Settings.default(checked.wad, is_tuned=bool(source.tuning)))
+    usual = real.ask("fill", options={}, seeds=seeds)
+    if "pool" in usual:
+        assert (usual["pool"], usual["places"]) == (sorted(game.pool), len(game.places))
+    assert abs(usual["generated"] / seeds - outlook.generated / outlook.tries) <= 0.4
+    if outlook.options:
+        assert real.ask("fill", options=outlook.options, seeds=seeds)["generated"] == seeds
+
+
+@pytest.mark.parametrize("case", forecast_cases.ALL)
+def test_the_generator_does_as_forecast(real, tmp_path, case):
+    compare_forecast(real, real.apworld(tmp_path, *forecast_cases.ALL[case]), 20)
+
+
+@pytest.mark.timeout(900)
+@pytest.mark.parametrize("path", _APWORLDS, ids=lambda path: path.stem)
+def test_a_published_wad_generates_as_forecast(real, path):
+    compare_forecast(real, path, 10)
 
 
 def test_a_game_is_generated_from_files_saved_in_notepad_and_packed(real, template, tmp_path):
