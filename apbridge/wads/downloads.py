@@ -35,6 +35,7 @@ _TELLTALES = {
     "LOADACS": r"\A[\w\n]+\Z",
     "GZAPRC": r"[^#\n]*;",
 }
+_MOST_CHOICES = 3
 _TEXT_SUFFIXES = ("", ".txt", ".lmp", ".zs", ".zsc", ".dec", ".csv", ".enu")
 
 
@@ -144,6 +145,14 @@ class _Download:
     def contents(self, has_episodes: bool | None) -> Contents:
         contents = self._contents
         choice = editions.choose(self._packages(has_episodes), has_episodes)
+        if len(set(choice.rivals.values())) > _MOST_CHOICES:
+            pairs = some_of((f"{taken.path} and {rival.path}" for rival, taken in choice.rivals.items()), 3)
+            example = quoted(f"{self._source}/{next(iter(choice.rivals)).path}")
+            raise WadError(
+                self._source,
+                f"holds many WADs with the same maps or slots ({pairs}). "
+                f"Name those that you want, as in {example}",
+            )
         packed = [each for package in choice.loaded for each in package.containers]
         contents.containers = packed
         contents.files = [file for package in choice.loaded for file in self._files[package]]

@@ -10,6 +10,7 @@ from apbridge.wads.map_lumps import MapEntry, find_maps
 
 # The share of their things that two maps have in common.
 _COPY, _REVISION = 0.9, 0.5
+_DEATHMATCH = re.compile(r"deathm|(?<![a-z])dm(?![a-z])|dm\d*\.\w+$", re.IGNORECASE)
 
 
 class _Outline:
@@ -62,11 +63,12 @@ class Choice:
 
 
 def choose(packages: Sequence[Package], has_episodes: bool | None) -> Choice:
-    """Of rivals, the one whose maps are named as the game's are, then the larger, then the plainer name."""
+    """Of rivals, it prefers maps named as the game's are, then single play, more maps and a shorter name."""
 
-    def preference(package: Package) -> tuple[bool, int, int]:
+    def preference(package: Package) -> tuple[bool, bool, int, int]:
         is_named_so = any(re.fullmatch(r"E\dM\d+", name) for name in package.maps) == has_episodes
-        return not is_named_so, -len(package.maps), len(package.path)
+        is_versus = _DEATHMATCH.search(package.path) is not None
+        return not is_named_so, is_versus, -len(package.maps), len(package.path)
 
     choice = Choice([], {}, {})
     taken: list[Package] = []

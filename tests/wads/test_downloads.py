@@ -139,6 +139,17 @@ def test_the_edition_for_the_game_is_taken(download, game, taken):
     assert download({"a1.wad": wad(*levels("E1M1")), "a2.wad": ONE}, game=game).maps == taken
 
 
+def test_a_deathmatch_edition_is_not_the_one_taken(download):
+    files = {"castle.wad": ONE, "cdm.wad": wad(*levels("MAP01", "MAP02", first=5))}
+    assert download(files).maps == {"MAP01": "castle.wad"}
+
+
+def test_among_many_rivals_the_author_must_choose(download):
+    files = {f"{kind}{n}.wad": wad(*levels(f"MAP0{n}", first=n)) for kind in "ab" for n in range(1, 5)}
+    with pytest.raises(WadError, match=r"a1.wad and b1.wad.* Name those that you want, as in d/b1.wad"):
+        download(files)
+
+
 def test_editions_in_folders_keep_their_own_patches(download):
     opened = download(
         {"boom/a.wad": ONE, "boom/a.bex": "Thing 1", "vanilla/a.wad": ONE, "vanilla/a.deh": SWAP}
