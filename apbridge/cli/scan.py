@@ -19,15 +19,19 @@ if TYPE_CHECKING:
 _PATH = click.Path(path_type=Path)
 _GAMES = ("doom", "doom2", "tnt", "plutonia", "heretic", "chex")
 _QUIET_SECONDS = 1.0
-_MOST_WARNINGS = 50
+_MOST_OBSTACLES = 5
 
 
 def _words(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(word for value in values for word in value.split())
 
 
+def _names(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(" ".join(values).replace(",", " ").split())
+
+
 def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(" ".join(values).replace(",", " ").upper().split())
+    return tuple(name.upper() for name in _names(context, option, values))
 
 
 @click.command()
@@ -69,6 +73,14 @@ def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ..
     callback=_words,
     help="A flag for the apworld, such as use_hub_logic.",
 )
+@click.option(
+    "--big",
+    metavar="ITEMS",
+    multiple=True,
+    callback=_names,
+    help="List these items, such as Medikit, as big, so that they are checks by default.",
+)
+@click.option("--all", "show_all", is_flag=True, help="Show every warning. By default, a few of each cause.")
 @click.option("--strict", is_flag=True, help="Write nothing, and fail, if there is a warning.")
 @click.option(
     "--mod", type=_PATH, help="The Archipelago mod's PK3, for --engine or for its rules on this WAD."
@@ -88,6 +100,8 @@ def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ..
 def command(
     output: Path | None,
     format_name: str | None,
+    big: tuple[str, ...],
+    show_all: bool,
     strict: bool,
     engine: str | None,
     time_limit: float,
@@ -101,6 +115,7 @@ def command(
     """
     from apbridge.logic.files import LogicError
     from apbridge.logic.formats import Format, format_of_records
+    from apbridge.scan.mending import count_as_big, mended
     from apbridge.scan.request import ScanError
     from apbridge.wads.lumps import WadError
     from apbridge.wads.remarks import Remarks
@@ -123,15 +138,17 @@ def command(
             name, records = _from_files(
                 choices | {"format": Format(format_name or "0.8")}, engine, time_limit, remarks
             )
+        records = mended(records, remarks)
+        count_as_big(records, big)
     except (WadError, ScanError, LogicError) as error:
-        _tell(remarks, suggest_engine=False)
+        _tell(remarks, show_all=show_all, suggest_engine=False)
         raise Failure(error) from None
     if format_name and (found := format_of_records(records)) != format_name:
         remarks.warn("--format", f"the mod decides the format of its own scan, and it wrote {found}")
-    _tell(remarks, suggest_engine=not (log or engine))
+    _tell(remarks, show_all=show_all, suggest_engine=not (log or engine))
     if strict and remarks.warnings:
         raise Failure("nothing was written, as there are warnings and --strict is given")
-    _deliver(records, output, f"{name}.logic")
+    _say_what_next(records, _deliver(records, output, f"{name}.logic"))
 
 
 def _from_log(log: Path, remarks: "Remarks") -> "list[Record]":
@@ -192,12 +209,10 @@ class _Progress:
             click.echo(f"\r{'':{self._width}}\r", nl=False, err=True)
 
 
-def _tell(remarks: "Remarks", *, suggest_engine: bool) -> None:
-    for warning in remarks.warnings[:_MOST_WARNINGS]:
-        echo(f"warning: {warning}", err=True)
-    if (more := len(remarks.warnings) - _MOST_WARNINGS) > 0:
-        echo(f"... and {more:,} more.", err=True)
-    if remarks.warnings and suggest_engine:
+def _tell(remarks: "Remarks", *, show_all: bool, suggest_engine: bool) -> None:
+    for line in remarks.grouped(show_all=show_all):
+        echo(line, err=True)
+    if suggest_engine and remarks.warnings:
         echo("The engine's own scan may differ. To run it, add --engine ENGINE --mod MOD.pk3.", err=True)
     for note in remarks.notes:
         echo(note, err=True)
@@ -216,14 +231,14 @@ def _check_output(output: Path | None, inputs: list[Path]) -> None:
         raise Failure(f"{output}: cannot be written: {error.strerror or error}") from None
 
 
-def _deliver(records: "list[Record]", output: Path | None, usual_name: str) -> None:
+def _deliver(records: "list[Record]", output: Path | None, usual_name: str) -> Path | None:
     from apbridge.logic import files
 
     data = files.format_records(records).encode()
     if str(output) == "-":
         click.echo(data, nl=False)
         _summarise(records, err=True)
-        return
+        return None
     path = output if output and not output.is_dir() else (output or Path()) / usual_name
     try:
         # Authors edit their logic files, so only a file that was named is replaced.
@@ -236,6 +251,21 @@ def _deliver(records: "list[Record]", output: Path | None, usual_name: str) -> N
         raise Failure(f"{path}: cannot be written: {error.strerror or error}") from None
     _summarise(records, err=False)
     echo(f"Wrote {path}.")
+    return path
+
+
+def _say_what_next(records: "list[Record]", path: Path | None) -> None:
+    from apbridge.scan.verdict import obstacles
+    from apbridge.wads.remarks import quoted
+
+    if len(records) <= 2:
+        echo("It cannot be packed. Mend what the warnings name, or scan in the engine.", err=True)
+    elif found := obstacles(records):
+        for problem in found[:_MOST_OBSTACLES]:
+            echo(f"Before you pack it: {problem}.", err=True)
+    if path and len(records) > 2:
+        echo("To pack it, with any WAD's apworld from the mod's release in place of APWORLD:", err=True)
+        echo(f"  apbridge logic pack {quoted(str(path))} --like APWORLD", err=True)
 
 
 def _summarise(records: "list[Record]", *, err: bool) -> None:

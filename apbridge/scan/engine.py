@@ -17,7 +17,7 @@ from apbridge.scan.gzaprc import gather_rules
 from apbridge.scan.itinerary import USUAL_STARTS, Plan, make_plan, note_unreached
 from apbridge.scan.logs import scan_in_log
 from apbridge.scan.request import Request, ScanError
-from apbridge.scan.scanner import Progress
+from apbridge.scan.scanner import Progress, survey
 from apbridge.wads.game.library import Library
 from apbridge.wads.loading import opened
 from apbridge.wads.map_lumps import find_maps
@@ -71,6 +71,8 @@ _HAS_FAILED = re.compile(
 )
 _FIT_FOR_CONSOLE = re.compile(r'[^\s";\\$]+')
 _POLL_SECONDS = 0.1
+# The scanner enters a map once for each skill.
+_MOST_REPEATS = 50
 
 
 def scan_with_engine(
@@ -84,10 +86,8 @@ def scan_with_engine(
     patches = library.choose_patches(remarks)
     rules = gather_rules(request, library, remarks)
     plan = make_plan(request, library, rules)
-    starts = plan.start or [name for name in USUAL_STARTS if name in library.maps]
-    if not plan.start and not any(re.fullmatch(r"E\dM\d|MAP\d\d", name) for name in library.own_maps):
-        starts = [name for name in library.own_maps if name != "TITLEMAP"][:1]
-    starts = starts or library.own_maps[:1]
+    starts, campaign = survey(request, library, remarks)
+    starts = starts or [*plan.start] or [n for n in USUAL_STARTS if n in library.maps] or library.own_maps[:1]
     with tempfile.TemporaryDirectory(prefix="apbridge-scan-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / "helper").mkdir()
@@ -102,7 +102,8 @@ def scan_with_engine(
         line += ["+map", "GZAPHUB", "+exec", "scan.cfg"]
         wanted = library.maps.keys() - plan.skip - plan.prune
         log = _Run(line, folder).until_done(time_limit, wanted, progress)
-    note_unreached(library, plan, {name.decode("latin-1").upper() for name in _ENTERED.findall(log)}, remarks)
+    entered = {name.decode("latin-1").upper() for name in _ENTERED.findall(log)}
+    note_unreached(library, plan, starts, entered, campaign, remarks)
     return scan_in_log(log, "the engine's log", remarks)
 
 
@@ -157,11 +158,17 @@ class _Run:
     def until_done(self, time_limit: float, wanted: set[str], progress: Progress) -> bytes:
         deadline = time.monotonic() + time_limit
         entered: list[str] = []
+        last, repeats = "", 0
         try:
             while True:
                 status = self._process.poll()
                 news = self._read()
                 for name in (name.decode("latin-1").upper() for name in _ENTERED.findall(news)):
+                    last, repeats = name, repeats + 1 if name == last else 0
+                    if repeats > _MOST_REPEATS:
+                        raise self._failure(
+                            f"the mod's scanner is stuck at {name}. --prune {name} leaves it out"
+                        )
                     if name in wanted and name not in entered:
                         progress(name, len(entered), len(wanted))
                         entered.append(name)

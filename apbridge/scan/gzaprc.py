@@ -10,7 +10,7 @@ from apbridge.scan.request import Request
 from apbridge.wads.game.library import Library
 from apbridge.wads.loading import opened
 from apbridge.wads.lumps import Lump, WadError
-from apbridge.wads.remarks import Remarks
+from apbridge.wads.remarks import Cause, Remarks
 from apbridge.wads.tables import table
 from apbridge.wads.tokens import integer
 
@@ -57,6 +57,7 @@ def gather_rules(request: Request, library: Library, remarks: Remarks) -> Rules:
                     remarks.warn(
                         error.place,
                         f"{error.problem}. The mod would ignore the whole lump, and so does this scan",
+                        Cause.MISTAKE,
                     )
                     continue
                 matches = any(library.checksum_of(name.upper()) == digest for name, digest in found.required)

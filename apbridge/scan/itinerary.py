@@ -3,13 +3,14 @@
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from apbridge.scan.gzaprc import Rules
 from apbridge.scan.request import Request, ScanError
 from apbridge.wads.game.levels import Campaign
 from apbridge.wads.game.library import Library
 from apbridge.wads.maps.layout import EXIT_SECRET, TELEPORT_NEW_MAP, Special
-from apbridge.wads.remarks import Remarks, some_of
+from apbridge.wads.remarks import Remarks, quoted, some_of
 
 USUAL_STARTS = ("E1M1", "E2M1", "E3M1", "E4M1", "E5M1", "E6M1", "MAP01")
 
@@ -53,11 +54,42 @@ def make_plan(request: Request, library: Library, rules: Rules) -> Plan:
     )
 
 
-def note_unreached(library: Library, plan: Plan, reached: Collection[str], remarks: Remarks) -> None:
+def note_unreached(
+    library: Library,
+    plan: Plan,
+    starts: Sequence[str],
+    reached: Collection[str],
+    campaign: Campaign,
+    remarks: Remarks,
+) -> None:
     chosen = plan.skip | plan.prune | {"TITLEMAP"}
     unreached = [name for name in library.own_maps if name not in reached and name not in chosen]
     if unreached and plan.recurse:
-        remarks.notes.append(f"Left out, as no exit leads there: {some_of(unreached)}. --start adds a map.")
+        onward = partial(_onward, campaign=campaign, present=library.maps)
+        # To name one of the IWAD's maps would add it.
+        firsts = (next((n for n in onward(start) if n not in plan.skip), "") for start in starts)
+        wanted = [name for name in firsts if name in reached]
+        led_to = {name for each in unreached for name in onward(each)[1:]}
+        covered: set[str] = set()
+        for name in sorted(unreached, key=lambda name: name in led_to):
+            if name not in covered:
+                wanted.append(name)
+                covered.update(onward(name))
+        remarks.notes.append(
+            f"Left out, as no exit leads there: {some_of(unreached)}. "
+            f"--start {quoted(','.join(dict.fromkeys(wanted)))} adds {'them' if unreached[1:] else 'it'}."
+        )
+
+
+def _onward(start: str, campaign: Campaign, present: Collection[str]) -> list[str]:
+    """The map and those that follow it by MAPINFO, the nearest first."""
+    names, seen = [start], {start, ""}
+    for name in (name for name in names if name in present):
+        for following in (campaign.level(name).next, campaign.level(name).secret_next):
+            if following not in seen:
+                seen.add(following)
+                names.append(following)
+    return names
 
 
 class Route:

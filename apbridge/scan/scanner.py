@@ -1,26 +1,29 @@
 """A whole scan, with no engine."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from apbridge.logic.files import Record
 from apbridge.scan.census import Census, take_census
 from apbridge.scan.gzaprc import gather_rules
 from apbridge.scan.items import Catalogue
 from apbridge.scan.itinerary import USUAL_STARTS, Route, make_plan, note_unreached
+from apbridge.scan.omissions import warn_of_omissions
 from apbridge.scan.records import map_records
 from apbridge.scan.request import Request, ScanError
+from apbridge.scan.suitability import Suitability
 from apbridge.wads.checksums import checksum
 from apbridge.wads.game.definitions import read_definitions
 from apbridge.wads.game.games import GAMES
-from apbridge.wads.game.levels import Skill
+from apbridge.wads.game.levels import Campaign, Skill
 from apbridge.wads.game.library import Library
 from apbridge.wads.game.scripts import has_acs
+from apbridge.wads.lumps import WadError
 from apbridge.wads.map_lumps import MapLumps
-from apbridge.wads.maps.layout import Layout
+from apbridge.wads.maps.layout import Layout, Thing
 from apbridge.wads.maps.rays import Grid
-from apbridge.wads.maps.reading import read_layout, set_up
-from apbridge.wads.remarks import Remarks, some_of
+from apbridge.wads.maps.reading import SectorFinder, read_layout, set_up
+from apbridge.wads.remarks import Cause, Remarks, some_of
 
 _PLAYER_START = 1
 
@@ -29,27 +32,48 @@ Progress = Callable[[str, int, int], None]
 
 
 def scan(request: Request, library: Library, remarks: Remarks, progress: Progress) -> list[Record]:
-    """Raises WadError and ScanError."""
+    """The records that the mod would write. Raises WadError and ScanError."""
     if library.identified is None:
         source = library.iwad_path or library.pwad_paths[0]
         remedy = "Say which with --game" if library.iwad_path else "Give --iwad or --game"
-        remarks.warn(str(source), f"its game is unknown, and was taken to be {library.game.title}. {remedy}")
+        remarks.warn(
+            str(source),
+            f"its game is unknown, and was taken to be {library.game.title}. {remedy}",
+            Cause.WRONG_GAME,
+        )
     elif library.identified not in GAMES:
         raise ScanError(f"{library.iwad_path} is {library.identified}, which only --engine can scan")
     return _Scanner(request, library, remarks, progress).run()
+
+
+def survey(request: Request, library: Library, remarks: Remarks) -> tuple[list[str], Campaign]:
+    """For a scan in the engine: where this one would start, as far as it can read the files."""
+    own = Remarks()
+    try:
+        scanner = _Scanner(request, library, own, lambda *_: None)
+    except WadError:
+        return [], Campaign()
+    with suppress(WadError, ScanError):
+        scanner.run()
+    if library.identified in GAMES:
+        remarks.take_over(own, Cause.WRONG_GAME, Cause.UNPLAYABLE)
+    return scanner.starts, scanner.campaign
 
 
 class _Scanner:
     def __init__(self, request: Request, library: Library, remarks: Remarks, progress: Progress) -> None:
         self._library, self._remarks, self._progress = library, remarks, progress
         self._definitions = read_definitions(library, remarks)
+        self.campaign = self._definitions.campaign
         self._catalogue = Catalogue(
             self._definitions, gather_rules(request, library, remarks), request.format
         )
         self._plan = make_plan(request, library, self._catalogue.rules)
         # With no IWAD at hand, its maps still stand between the PWAD's.
         stock = set() if library.iwad else {level.name for level in library.game.levels()}
-        self._route = Route(self._plan, self._definitions.campaign, lambda n: n in library.maps or n in stock)
+        self._route = Route(self._plan, self.campaign, lambda n: n in library.maps or n in stock)
+        self._suitability = Suitability(library, self._definitions)
+        self.starts: list[str] = []
         self._records: list[Record] = []
         self._scanned: list[str] = []
         self._scripted: dict[str, list[str]] = {}
@@ -59,35 +83,35 @@ class _Scanner:
         plan, library = self._plan, self._library
         self._follow(plan.start or USUAL_STARTS)
         if not plan.start:
-            for start in self._definitions.campaign.episodes:
+            for start in self.campaign.episodes:
                 self._start_again(start)
             for start in library.own_maps:
                 if not self._scanned and start != "TITLEMAP":
                     self._start_again(start)
-        note_unreached(library, plan, self._route.ranks, self._remarks)
+        if self._suitability.judge(self._remarks):
+            note_unreached(library, plan, self.starts, self._route.ranks, self.campaign, self._remarks)
         for source, names in self._scripted.items():
-            self._remarks.warn(
-                source, f"ACS could change the items, and was not run: BEHAVIOR of {some_of(names)}"
-            )
+            problem = f"ACS could change the items, and was not run: BEHAVIOR of {some_of(names)}"
+            self._remarks.warn(source, problem, Cause.SCRIPTS, some_of(names))
         if not self._records:
-            reason = (
-                f"there are no items in {some_of(self._scanned)}"
-                if self._scanned
-                else "every map was left out"
-            )
-            if not (self._scanned and self._remarks.warnings):
-                raise ScanError(f"there is nothing to randomize: {reason}")
-            self._remarks.notes.append(
-                f"The logic file lists no maps: as far as this scan can tell, {reason}."
-            )
+            self._explain_emptiness()
         return [Record("SCAN", {"flags": list(plan.flags)}), *self._records, Record("SCAN-DONE", {})]
+
+    def _explain_emptiness(self) -> None:
+        reason = (
+            f"there are no items in {some_of(self._scanned)}" if self._scanned else "every map was left out"
+        )
+        if not (self._scanned and self._remarks.warnings):
+            raise ScanError(f"there is nothing to randomize: {reason}")
+        self._remarks.notes.append(f"The logic file lists no maps: as far as this scan can tell, {reason}.")
 
     def _start_again(self, start: str) -> None:
         if start in self._library.maps and start not in self._route.ranks:
             self._remarks.notes.append(f"Started at {start}, as no exit leads there.")
             self._follow([start])
 
-    def _follow(self, starts: Iterable[str]) -> None:
+    def _follow(self, starts: Sequence[str]) -> None:
+        self.starts += [name for name in starts if name in self._library.maps]
         for name in self._route.visit(starts):
             if name not in self._library.maps:
                 self._route.leave(name, ())
@@ -103,55 +127,47 @@ class _Scanner:
 
     def _scan_map(self, lumps: MapLumps, layout: Layout) -> None:
         name, digest = lumps.name, checksum(lumps)
-        census = self._census(lumps, layout)
-        self._warn_of_things(lumps, layout)
+        finder = set_up(layout, lumps)
+        census = self._census(lumps, layout, finder)
+        # Earlier starts are voodoo dolls, and those with an argument are for arrivals from within a hub.
+        starts = [thing for thing in layout.things if thing.number == _PLAYER_START]
+        start = next((thing for thing in reversed(starts) if not thing.argument), None)
+        if not starts:
+            problem = f"has no start for player 1, so it cannot be played. --skip {name} leaves it out"
+            self._remarks.warn(lumps.place(), problem, Cause.UNPLAYABLE, name)
+        self._suitability.add(lumps, layout)
+        warn_of_omissions(lumps.place(), layout, self._catalogue, self._remarks)
         if has_acs(lumps.read("BEHAVIOR")):
             self._scripted.setdefault(lumps.marker.source, []).append(name)
         if b"[scripts]" in lumps.marker.read().lower():
-            self._remarks.warn(lumps.place(), "FraggleScript could change the items, and was not run")
-        self._records += map_records(
-            name, digest, self._route.ranks[name], census, layout.secrets, self._catalogue
-        )
+            problem = "FraggleScript could change the items, and was not run"
+            self._remarks.warn(lumps.place(), problem, Cause.SCRIPTS, name)
+        secrets = _secrets_left(layout, finder, start)
+        self._records += map_records(name, digest, self._route.ranks[name], census, secrets, self._catalogue)
 
-    def _census(self, lumps: MapLumps, layout: Layout) -> Census:
-        finder = set_up(layout, lumps)
+    def _census(self, lumps: MapLumps, layout: Layout, finder: SectorFinder) -> Census:
         census = take_census(layout, finder, self._catalogue, self._skills())
         if isinstance(finder, Grid) and finder.doubtful:
             points = some_of(f"({x:g}, {y:g})" for x, y in sorted(finder.doubtful))
             problem = (
                 "has no usable nodes, so the sector is a guess for what is outside it or on a slanting line"
             )
-            self._remarks.warn(lumps.place(), f"{problem}: {points}")
+            self._remarks.warn(lumps.place(), f"{problem}: {points}", Cause.GUESS, lumps.name)
         return census
 
     def _skills(self) -> Sequence[Skill]:
         """The mod tries every skill on its first map, and from then on only those that spawn other things."""
         skills: list[Skill] = []
         seen = 0
-        for skill in self._definitions.campaign.skills.values():
+        for skill in self.campaign.skills.values():
             if not self._scanned or not skills or not skill.filter & seen:
                 skills.append(skill)
                 seen |= skill.filter
         return skills
 
-    def _warn_of_things(self, lumps: MapLumps, layout: Layout) -> None:
-        if not any(thing.number == _PLAYER_START for thing in layout.things):
-            self._remarks.warn(
-                lumps.place(), "has no start for player 1, so it cannot be played. --skip leaves it out"
-            )
-        actors = self._definitions.actors
-        counts = Counter(thing.number for thing in layout.things if thing.single and thing.skills)
-        firsts = {thing.number: thing for thing in reversed(layout.things) if thing.single and thing.skills}
-        for number, count in counts.items():
-            where = f"at ({firsts[number].x:g}, {firsts[number].y:g})" + (
-                f" and {count - 1} more" * (count > 1)
-            )
-            if number in actors.scripted:
-                what = f"is {actors.scripted[number][:60]}, from DECORATE or ZScript,"
-            elif number not in actors.by_number:
-                what = "is unknown,"
-            elif (actor := actors.by_number[number]) and actor.sprite in self._definitions.missing_sprites:
-                what = f"is {actor.name}, whose sprite {actor.sprite} is in none of the files,"
-            else:
-                continue
-            self._remarks.warn(lumps.place(), f"thing {number} {where} {what} and was left out")
+
+def _secrets_left(layout: Layout, finder: SectorFinder, start: Thing | None) -> set[int]:
+    """The player has found a secret at the start before the scanner looks."""
+    if start is None or not layout.secrets:
+        return layout.secrets
+    return layout.secrets - {finder.sector_at(start.x, start.y)}

@@ -14,7 +14,6 @@ class Cause(Enum):
     """The gravest first. Each value heads its warnings."""
 
     WRONG_GAME = "The game may be the wrong one, and then so are the items"
-    UNUSABLE = "The logic cannot be packed as it is"
     PATCH = "A DEHACKED patch was not applied, so items may be mistaken for others"
     UNPLAYABLE = "A map cannot be played"
     MISTAKE = "A file has a mistake"
@@ -24,10 +23,6 @@ class Cause(Enum):
     UNKNOWN_THING = "Things that the game does not have were left out"
     GUESS = "The heights of some items are a guess"
     SCRIPTED_THING = "Things from DECORATE or ZScript that do not seem to be items were left out"
-
-    @property
-    def engine_knows_better(self) -> bool:
-        return self in (Cause.MISSED_ITEM, Cause.SCRIPTS, Cause.GUESS, Cause.SCRIPTED_THING)
 
 
 class _Warning(NamedTuple):
@@ -51,15 +46,14 @@ class Remarks:
         """In the order found."""
         return [warning.text for warning in self._found]
 
-    @property
-    def causes(self) -> list[Cause]:
-        found = {warning.cause for warning in self._found}
-        return [cause for cause in Cause if cause in found]
+    def take_over(self, other: "Remarks", *causes: Cause) -> None:
+        self._found += [warning for warning in other._found if warning.cause in causes]
 
     def grouped(self, *, show_all: bool) -> Iterator[str]:
         """The warnings as lines to print, under a heading for each cause."""
-        for cause in self.causes:
-            found = [warning for warning in self._found if warning.cause is cause]
+        for cause in Cause:
+            if not (found := [warning for warning in self._found if warning.cause is cause]):
+                continue
             yield f"warning: {cause.value}" + (f" ({len(found):,}):" if len(found) > 1 else ":")
             shown = len(found) if show_all or len(found) == _SHOWN_OF_A_CAUSE + 1 else _SHOWN_OF_A_CAUSE
             yield from (f"  {warning.text}" for warning in found[:shown])
@@ -70,10 +64,10 @@ class Remarks:
                 )
 
 
-def some_of(names: Iterable[str]) -> str:
+def some_of(names: Iterable[str], most: int = _MOST_NAMED) -> str:
     names = list(names)
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def quoted(argument: str) -> str:

@@ -83,6 +83,12 @@ class Tokens:
             raise self.error(f"there should be a whole number in place of {text[:40]}")
         return number
 
+    def line_of(self, offset: int) -> int:
+        return self._text.count("\n", 0, offset) + 1
+
+    def place_of(self, offset: int) -> str:
+        return f"{self._place}, line {self.line_of(offset)}"
+
     def error(self, problem: str) -> WadError:
         return error_at(self._text, self._offset, self._place, problem)
 

@@ -10,6 +10,7 @@ from tests.scan.maps import (
     IMP,
     MEDIKIT,
     MEDIUM,
+    PLAYER,
     SERGEANT,
     SHOTGUN,
     STIMPACK,
@@ -175,8 +176,67 @@ _EVERY_THING = Map(
         if row["number"] and int(row["number"]) > 0
     )
 )
+_START_IN_SECRET = [Room(floor, special=0x480) for floor in (0, 16, 0)]
+"""Secret in every format's numbering."""
+_ONE_PATCH = "Patch File for DeHackEd v3.0\nDoom version = 19\nPatch format = 6\n\n"
+KEY_FOR_SHOTGUN = _ONE_PATCH + "Thing 78\nID # = 5\n\nThing 48\nID # = 2001\n"
+LOOT = Map(spread([SHOTGUN, 2019, 2013, 2002]))
+NO_BRACE = """map MAP01 "One"
+{
+next = "MAP02"
+
+map MAP02 "Two"
+{
+music = "D_STALKS"
+}
+"""
+
+
+def spawner(tics, pointer="Spawn", field="Unknown 1"):
+    """A candle that spawns a shotgun."""
+    frames = f"Frame 911\nDuration = {tics}\nNext frame = 912\n\nFrame 912\nDuration = -1\n{field} = 78\n"
+    patch = f"{_ONE_PATCH}{frames}\n[CODEPTR]\nFRAME 912 = {pointer}\n"
+    return wad(("DEHACKED", patch), *Map(spread([34, STIMPACK])).lumps())
+
 
 CASES = {
+    "start-in-secret": wad(
+        *Map(LOOT.things, _START_IN_SECRET).lumps("MAP01"),
+        *Map([Thing(STIMPACK), Thing(PLAYER, 300)], _START_IN_SECRET).lumps("MAP02"),
+        *Map([Thing(STIMPACK), Thing(PLAYER, 300, argument=1)], _START_IN_SECRET).lumps("MAP03", "hexen"),
+        *Map([Thing(STIMPACK), Thing(PLAYER, 250, height=64)], _START_IN_SECRET).lumps("MAP04", "udmf"),
+    ),
+    "later-slot": wad(*LOOT.lumps("MAP05")),
+    "empty-intro": wad(*Map([]).lumps("MAP01"), *LOOT.lumps("MAP02")),
+    "empty-map-in-hub": wad(
+        ("ZMAPINFO", HUB.replace("20 }", '20 next = "MAP02" }', 1)),
+        *Map([*LOOT.things, Thing(BLUE_CARD)]).lumps("MAP01"),
+        *Map([]).lumps("MAP02"),
+    ),
+    "no-brace": wad(("ZMAPINFO", NO_BRACE), *LOOT.lumps("MAP01"), *LOOT.lumps("MAP02")),
+    "lower-case": wad(
+        ("UMAPINFO", 'MAP map01 { levelname = "One" next = "map07" }\nmap Map07 { endcast = true }'),
+        *Map([*LOOT.things, Thing(BLUE_CARD)]).lumps("MAP01"),
+        *LOOT.lumps("MAP07"),
+    ),
+    "own-episode": wad(
+        ("MAPINFO", 'episode C1M1 { name = "C" }\nmap MAP01 "A" { }\nmap C1M1 "C" { }'),
+        *LOOT.lumps("MAP01"),
+        *LOOT.lumps("C1M1"),
+    ),
+    "shared-tid": wad(
+        *Map([*LOOT.things, Thing(9046, tid=3), Thing(9046, 300, tid=3)]).lumps(format="hexen")
+    ),
+    "download": zipped(
+        {
+            "My Wad/A.WAD": wad(*LOOT.lumps()),
+            "My Wad/A_OLD.WAD": wad(*maps("MAP01")),
+            "My Wad/A.DEH": KEY_FOR_SHOTGUN.encode("utf-16"),
+            "My Wad/DEHACKED.EXE": "MZ",
+            "My Wad/MAPINFO.TXT": "See the manual.",
+            "My Wad/GZAPRC.txt": "tag Soulsphere Orb;",
+        }
+    ),
     "every-thing": wad(*_EVERY_THING.lumps()),
     "formats": wad(
         *SKILLS.lumps("MAP01"),
@@ -222,6 +282,8 @@ CASES = {
 
 
 def file_name(case):
+    if case == "download":
+        return "download.zip"
     return f"{case}.pk3" if CASES[case].startswith(b"PK") else f"{case}.wad"
 
 

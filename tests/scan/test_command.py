@@ -7,7 +7,7 @@ import pytest
 
 from apbridge.logic import files
 from tests.harness import apbridge, wait_for
-from tests.scan.cases import SKILLS
+from tests.scan.cases import CASES, KEY_FOR_SHOTGUN, SKILLS
 from tests.scan.maps import BLUE_CARD, Map, Room, maps, spread
 from tests.wads.build import wad, zipped
 
@@ -161,9 +161,33 @@ class TestEngine:
         assert "Scanning MAP01 (1 of 1)" in done.stderr
         assert len(files.read(tmp_path / "My Maps.logic")) == 4
 
+    def test_it_gets_the_files_that_the_other_scan_reads(self, run, tmp_path):
+        (tmp_path / "download.zip").write_bytes(CASES["download"])
+        (tmp_path / "lower.wad").write_bytes(CASES["lower-case"])
+        keep = (
+            "given = map(pathlib.Path, sys.argv[sys.argv.index('-deh') + 1 : sys.argv.index('-config')])\n"
+            "for n, at in enumerate(at for at in given if at.is_file()):\n"
+            f"    pathlib.Path({str(tmp_path)!r}, f'given {{n}} {{at.name}}').write_bytes(at.read_bytes())"
+        )
+        run("", keep, "download.zip", "lower.wad")
+        given = {path.name[8:]: path.read_bytes() for path in sorted(tmp_path.glob("given *"))}
+        assert [*given] == [
+            "patch.deh",
+            "mod.pk3",
+            "My Maps.wad",
+            "loose.pk3",
+            "A.WAD",
+            "lower.wad",
+            "UMAPINFO.txt",
+        ]
+        assert given["patch.deh"] == KEY_FOR_SHOTGUN.encode()
+        assert b"gzaprc.txt" in given["loose.pk3"] and b"mapinfo" not in given["loose.pk3"]
+        assert given["UMAPINFO.txt"] == b"map MAP01 { }\nmap MAP07 { }\n"
+
     @pytest.mark.parametrize(
         ("log", "then", "limit", "message"),
         [
+            ("apbridge: entered map01\n" * 60, "signal.pause()", 50, "stuck at MAP01. --prune MAP01"),
             ("", "signal.pause()", 3, "time limit of 3 s"),
             ("", "os.kill(os.getppid(), signal.SIGTERM); signal.pause()", 50, "Aborted"),
             (

@@ -91,7 +91,7 @@ def test_a_hub_s_keys_belong_to_all_of_it(scanned):
     assert result.ranks == [("MAP01", 0), ("MAP02", 1)]
     [key] = result.of("KEY")
     assert (key["scopename"], key["cluster"], key["maps"]) == ("HUB:20", 20, ["MAP01", "MAP02", "MAP03"])
-    assert result.notes == ["Left out, as no exit leads there: MAP03. --start adds a map."]
+    assert result.notes == ["Left out, as no exit leads there: MAP03. --start MAP01,MAP03 adds it."]
     assert list(scanned(CASES["hub"], clusters=True).maps) == ["MAP01", "MAP02", "MAP03"]
 
 

@@ -1,5 +1,6 @@
 """The classes of thing that the engine knows, and the numbers by which maps place them."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -12,6 +13,10 @@ _HELPERS = (
     *((9043, 9045), (9047, 9048), (9070, 9078), (9080, 9084), (9200, 9200), (9300, 9303), (9500, 9503)),
     *((9510, 9511), (9600, 9605), (9800, 9890), (9982, 9983), (9988, 9999), (14001, 14067), (14101, 14164)),
     (32000, 32000),
+)
+# The engine's base classes of things to pick up, and of things that turn into them.
+_ITEM_CLASS = re.compile(
+    r"(inventory|key|weapon|piece|health|ammo|armor|bonus|pickup|giver|item|revealer|randomspawner|macespawner)$"
 )
 _IN_EVERY_GAME = (14, 888, 5001, 5002, 9037, 9046, 14165)
 
@@ -37,6 +42,8 @@ class Actor:
     """The class that the engine spawns in place of a pickup that DEHACKED has touched."""
     gives: "Actor | None" = None
     """What the stand-in hands over: whichever item has the same sprite."""
+    spawns: "list[Actor]" = field(default_factory=list)
+    """What DEHACKED has it spawn as the map starts."""
 
 
 @dataclass(slots=True)
@@ -50,6 +57,16 @@ class Actors:
     """The class names of the numbers that belong to DECORATE or ZScript."""
     amounts: dict[str, int] = field(default_factory=dict)
     """What DEHACKED's Misc section sets, such as `soulsphere health`."""
+    parents: dict[str, str] = field(default_factory=dict)
+    """Of each class in DECORATE or ZScript, all in lower case."""
+
+    def seems_an_item(self, name: str) -> bool:
+        """By its ancestry, as far as the files and these tables show it."""
+        name, seen = name.lower(), set()
+        while name in self.parents and name not in seen:
+            seen.add(name)
+            name = self.parents[name]
+        return self.by_name[name].pickup if name in self.by_name else bool(_ITEM_CLASS.search(name))
 
     def number(self, number: int, name: str) -> None:
         self.by_number.pop(number, None)

@@ -11,7 +11,7 @@ from apbridge.wads.game.mapinfo import read_mapinfo
 from apbridge.wads.game.scripts import review_classes
 from apbridge.wads.game.umapinfo import read_umapinfo
 from apbridge.wads.lumps import WadError, named
-from apbridge.wads.remarks import Remarks
+from apbridge.wads.remarks import Cause, Remarks
 
 _BOOM_FLAGS = frozenset({"compat_soundtarget", "compat_boomscroll", "compat_nombf21"})
 _FLAGS_OF_COMPLVL = {
@@ -51,15 +51,17 @@ def read_definitions(library: Library, remarks: Remarks) -> Definitions:
         try:
             strings.read(lump)
         except WadError as error:
-            remarks.warn(error.place, f"{error.problem}. The names in this lump were not used")
-    campaign = _read_campaign(library)
+            remarks.warn(error.place, f"{error.problem}. The names in this lump were not used", Cause.MISTAKE)
+    campaign = _read_campaign(library, remarks)
     actors = stock_actors(library.game.things)
     for number, name in campaign.thing_numbers.items():
         actors.number(number, name)
     for lump in named(library.containers, "DECORATE", "ZSCRIPT"):
         review_classes(lump, actors, library.find, remarks)
     for lump in named(library.containers, "LOADACS"):
-        remarks.warn(lump.place, "ACS that runs in every map could change the items, and was not run")
+        remarks.warn(
+            lump.place, "ACS that runs in every map could change the items, and was not run", Cause.SCRIPTS
+        )
     patcher = Patcher(actors, strings, remarks)
     has_own_names = "freedoom" in library.game.filter and any(named(library.iwad, "LANGUAGE"))
     for lump in named(library.iwad, "DEHACKED"):
@@ -71,7 +73,7 @@ def read_definitions(library: Library, remarks: Remarks) -> Definitions:
     return Definitions(library.game.family, campaign, actors, strings, _missing(library, actors))
 
 
-def _read_campaign(library: Library) -> Campaign:
+def _read_campaign(library: Library, remarks: Remarks) -> Campaign:
     campaign = Campaign({level.name: level for level in library.game.levels()})
     if library.game.family == "doom" and (complvl := library.find("COMPLVL")):
         campaign.defaults.flags = _FLAGS_OF_COMPLVL.get(complvl.text().lower(), frozenset())
@@ -82,7 +84,7 @@ def _read_campaign(library: Library) -> Campaign:
                 if name == "UMAPINFO":
                     read_umapinfo(lump, campaign)
                 else:
-                    read_mapinfo(lump, campaign, library.find)
+                    read_mapinfo(lump, campaign, library.find, remarks)
                 if not campaign.skills:
                     raise WadError(lump.place, "clears the skills and defines none")
             if lumps:

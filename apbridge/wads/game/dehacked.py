@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from apbridge.wads.game.actors import Actor, Actors
+from apbridge.wads.game.frames import Frames
 from apbridge.wads.game.language import Strings
 from apbridge.wads.lumps import Lump, with_lf
-from apbridge.wads.remarks import Remarks
+from apbridge.wads.remarks import Cause, Remarks
 from apbridge.wads.tokens import unescape
 
 _BITS = {"special": 1, "spawnceiling": 1 << 8, "corpse": 1 << 20, "countkill": 1 << 22}
@@ -54,6 +55,7 @@ class Patcher:
             self._keys_by_text.setdefault(text.lower(), []).append(key)
         self._touched: dict[Actor, None] = {}
         self._numbers: dict[Actor, int] = {}
+        self._frames = Frames()
 
     def apply(self, lump: Lump, *, with_strings: bool = True) -> None:
         """Like the engine, it skips what it does not understand."""
@@ -63,7 +65,9 @@ class Patcher:
         # The lengths in a Text section count bytes, and leave out carriage returns.
         patch = _Patch(with_lf(data.decode("latin-1")).replace("\0", " "))
         if re.match(r"Patch File for DeHackEd v(?:[01]|2\.[012])", patch.text):
-            self._remarks.warn(lump.place, "is in a format too old for the engine, and was ignored")
+            self._remarks.warn(
+                lump.place, "is in a format too old for the engine, and was ignored", Cause.PATCH
+            )
             return
         has_extra_things = re.search(r"(?im)^Doom version *= *2021", patch.text) is not None
         while heading := patch.heading():
@@ -73,15 +77,19 @@ class Patcher:
                     self._thing(first, self._fields(patch))
                 case "frame":
                     self._touch(first)
-                    if (sprite := self._fields(patch).get("sprite number")) is not None:
-                        self._sprite_of_state[first] = _number(sprite)
+                    numbers = {key: _number(value) for key, value in self._fields(patch).items()}
+                    self._frames.fields.setdefault(first, {}).update(numbers)
+                    if (sprite := numbers.get("sprite number")) is not None:
+                        self._sprite_of_state[first] = sprite
                 case "weapon":
                     self._fields(patch)
                 case "pointer":
-                    self._touch(_number(heading[-1]))
+                    self._touch(frame := _number(heading[-1]))
+                    self._frames.actions.pop(frame, None)
                 case "[codeptr]":
-                    for key, _ in patch.fields():
-                        self._touch(_number(key.removeprefix("frame").strip()))
+                    for key, action in patch.fields():
+                        self._touch(frame := _number(key.removeprefix("frame").strip()))
+                        self._frames.actions[frame] = action.lower().removeprefix("a_")
                 case "misc":
                     self._actors.amounts |= {key: _number(value) for key, value in patch.fields()}
                 case "text":
@@ -95,7 +103,9 @@ class Patcher:
                 case "[sprites]":
                     self._sprites |= {_number(k): v.upper() for k, v in patch.fields() if k.isdecimal()}
                 case "include":
-                    self._remarks.warn(lump.place, f"includes {heading[-1][:80]}, which was not read")
+                    self._remarks.warn(
+                        lump.place, f"includes {heading[-1][:80]}, which was not read", Cause.PATCH
+                    )
 
     def finish(self) -> None:
         for count, actor in enumerate(actor for actor in self._touched if actor.pickup):
@@ -103,6 +113,9 @@ class Patcher:
             actor.stand_in, actor.gives = f"DehackedPickup{count}", self._pickups.get(sprite)
             if sprite != actor.sprite:
                 actor.sprite = ""
+        by_patch = self._actors.by_patch
+        for actor in by_patch.values():
+            actor.spawns = [by_patch[n] for n in self._frames.spawned_at_once(actor.state) if n in by_patch]
         for actor, number in self._numbers.items():
             if number != -1:
                 self._actors.by_number[number] = actor

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from apbridge.wads.game.levels import BOSS_ACTIONS, NO_SKY, REPORTED_FLAGS, Campaign, Cluster, Level, Skill
-from apbridge.wads.lumps import Lump
+from apbridge.wads.lumps import Lump, WadError
+from apbridge.wads.remarks import Cause, Remarks
 from apbridge.wads.tokens import Tokens, decimal, integer
 
 _SECTIONS = (
@@ -14,6 +15,7 @@ _SECTIONS = (
     *("skill", "clearskills", "include"),
 )
 _SPELLINGS = {"compat_light": "compat_lightlevel", "compat_pushwindow": "compat_disablepushwindowcheck"}
+_BLOCKS = ("intro", "outro", "gameover")
 _MOST_INCLUDES = 250
 _SPAWN_FILTERS = ("baby", "easy", "normal", "hard", "nightmare")
 # Without braces, nothing but the name of a property says where its values end.
@@ -39,19 +41,29 @@ _VALUES_IN_OLD_SYNTAX = dict.fromkeys(
 _Properties = Iterator[tuple[str, list[str]]]
 
 
-def read_mapinfo(lump: Lump, campaign: Campaign, find: Callable[[str], Lump | None]) -> None:
+def read_mapinfo(
+    lump: Lump, campaign: Campaign, find: Callable[[str], Lump | None], remarks: Remarks
+) -> None:
     """`find` gives the lump for an `include`. Raises WadError."""
-    _Reader(lump, campaign, find, []).read()
+    _Reader(lump, campaign, find, remarks, []).read()
 
 
 class _Reader:
     def __init__(
-        self, lump: Lump, campaign: Campaign, find: Callable[[str], Lump | None], begun: list[Lump]
+        self,
+        lump: Lump,
+        campaign: Campaign,
+        find: Callable[[str], Lump | None],
+        remarks: Remarks,
+        begun: list[Lump],
     ) -> None:
         self._tokens = Tokens(lump.text(), lump.place, semicolon_comments=True)
         self._campaign = campaign
         self._find = find
+        self._remarks = remarks
         self._begun = begun
+        self._section = 0
+        """The offset of the section that is being read."""
         begun.append(lump)
         self._defaults = replace(campaign.defaults)
         self._is_hexen = False
@@ -60,7 +72,9 @@ class _Reader:
         """Returns the defaults as they end up."""
         tokens, campaign = self._tokens, self._campaign
         while tokens.next:
-            match (section := tokens.take()).keyword:
+            section = tokens.take()
+            self._section = section.offset
+            match section.keyword:
                 case "map":
                     self._map()
                 case "gamedefaults":
@@ -90,8 +104,20 @@ class _Reader:
                         tokens.take("a name")
                     if not tokens.at("{"):
                         raise tokens.error(f"{section.text[:40]} is not a section that the engine knows")
-                    tokens.skip_block()
+                    self._skip_section(keyword)
         return self._defaults
+
+    def _skip_section(self, keyword: str) -> None:
+        try:
+            self._tokens.skip_block()
+        except WadError:
+            if self._tokens.next or keyword != "gameinfo":
+                raise
+            self._warn_of_brace("the text ends")
+
+    def _warn_of_brace(self, consequence: str) -> None:
+        problem = f"this block has no closing brace before {consequence}"
+        self._remarks.warn(self._tokens.place_of(self._section), problem, Cause.MISTAKE)
 
     def _include(self) -> None:
         name = self._tokens.take("a file's name").text
@@ -101,7 +127,7 @@ class _Reader:
             raise self._tokens.error(
                 f"{name[:80]} includes itself, or there are over {_MOST_INCLUDES} includes"
             )
-        self._defaults = _Reader(lump, self._campaign, self._find, self._begun).read()
+        self._defaults = _Reader(lump, self._campaign, self._find, self._remarks, self._begun).read()
 
     def _properties(self) -> _Properties:
         tokens = self._tokens
@@ -109,9 +135,22 @@ class _Reader:
             yield from self._old_properties()
             return
         while not tokens.skip("}"):
-            key = tokens.take("}").text.lower()
+            if tokens.next is None:
+                line = tokens.line_of(self._section)
+                raise tokens.error(
+                    f"the text ends where there should be }} to close the block at line {line}"
+                )
+            token = tokens.take()
+            key = token.text.lower()
             values = tokens.values() if tokens.skip("=") else []
-            tokens.skip_block()
+            if key in _BLOCKS or (values and values[0].lower() == "endgame"):
+                tokens.skip_block()
+            elif token.keyword == "{":
+                # The engine skips the next section's heading and brace as properties that it does not know.
+                self._warn_of_brace(
+                    f"the one that opens at line {tokens.line_of(token.offset)}. "
+                    "The engine reads the two as one, and so does this scan"
+                )
             yield key, values
 
     def _old_properties(self) -> _Properties:

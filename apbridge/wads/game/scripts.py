@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from apbridge.wads.game.actors import Actors
 from apbridge.wads.lumps import Lump
-from apbridge.wads.remarks import Remarks, some_of
+from apbridge.wads.remarks import Cause, Remarks, some_of
 from apbridge.wads.tokens import without_comments
 
 _INCLUDE = re.compile(r'^[ \t]*#include[ \t]+"?([^"\r\n]+)', re.IGNORECASE | re.MULTILINE)
@@ -14,23 +14,34 @@ _HEADER = re.compile(
     r"(?:^|\})[ \t]*(?:actor|class|pickup)\s+\"?([\w.]+)([^{};]{0,200})\{", re.I | re.MULTILINE
 )
 _REPLACES = re.compile(r'\breplaces\s+"?(\w+)', re.IGNORECASE)
+_MOST_REPLACEMENTS = 40
+_PARENT = re.compile(r'"?\s*:\s*"?([\w.]+)')
 _NUMBER = re.compile(r"(?<![\w.-])[0-9]{1,5}(?![\w.])")
 
 
 def review_classes(lump: Lump, actors: Actors, find: Callable[[str], Lump | None], remarks: Remarks) -> None:
     """Warn of a DECORATE or ZSCRIPT lump, and mark the thing numbers that it takes."""
-    changes = []
-    for text in _with_includes(lump, find):
-        for name, rest in _HEADER.findall(text):
-            if replaced := _REPLACES.search(rest):
-                changes.append(f"{name} replaces {replaced[1]}")
-            if number := _NUMBER.search(rest):
-                actors.by_number.pop(int(number[0]), None)
-                actors.scripted[int(number[0])] = name
-                changes.append(f"{name} is thing {number[0]}")
+    classes = [header for text in _with_includes(lump, find) for header in _HEADER.findall(text)]
+    for name, rest in classes:
+        if parent := _PARENT.match(rest):
+            actors.parents[name.lower()] = parent[1].lower()
     language = "ZScript" if lump.name == "ZSCRIPT" else "DECORATE"
-    details = f": {some_of(changes)}" if changes else ""
-    remarks.warn(lump.place, f"{language} could change the items, and was not run{details}")
+    of_items: list[str] = []
+    others: list[str] = []
+    for name, rest in classes:
+        if replaced := _REPLACES.search(rest):
+            is_item = actors.seems_an_item(replaced[1]) or actors.seems_an_item(name)
+            (of_items if is_item else others).append(f"{name} replaces {replaced[1]}")
+        if number := _NUMBER.search(rest):
+            actors.by_number.pop(int(number[0]), None)
+            actors.scripted[int(number[0])] = name
+            others.append(f"{name} is thing {number[0]}")
+    details = some_of(of_items, _MOST_REPLACEMENTS) or some_of(others, 3)
+    remarks.warn(
+        lump.place,
+        f"{language} could change the items, and was not run" + (f": {details}" if details else ""),
+        Cause.MISSED_ITEM if of_items else Cause.SCRIPTS,
+    )
 
 
 def _with_includes(lump: Lump, find: Callable[[str], Lump | None]) -> Iterator[str]:
