@@ -212,7 +212,7 @@ def pack(names: tuple[Path, ...], like: Path, name: str | None, output: Path) ->
         packed.path.parent.mkdir(parents=True, exist_ok=True)
         files.write_atomically(packed.path, packed.data)
     echo(f'Wrote {packed.path}: the game "{packed.game}", for release {packed.version}.')
-    echo("Install it in Archipelago beside uzdoom.apworld, without renaming it.")
+    echo("Put it in Archipelago's custom_worlds folder, beside uzdoom.apworld, without renaming it.")
     if note:
         echo(note)
     game = json.dumps(packed.game, ensure_ascii=False)

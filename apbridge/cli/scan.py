@@ -80,6 +80,14 @@ def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ..
     callback=_names,
     help="List these items, such as Medikit, as big, so that they are checks by default.",
 )
+@click.option(
+    "--open",
+    "opened",
+    metavar="MAPS",
+    multiple=True,
+    callback=_maps,
+    help="Have a game begin with these maps open, besides the first.",
+)
 @click.option("--all", "show_all", is_flag=True, help="Show every warning. By default, a few of each cause.")
 @click.option("--strict", is_flag=True, help="Write nothing, and fail, if there is a warning.")
 @click.option(
@@ -101,6 +109,7 @@ def command(
     output: Path | None,
     format_name: str | None,
     big: tuple[str, ...],
+    opened: tuple[str, ...],
     show_all: bool,
     strict: bool,
     engine: str | None,
@@ -115,7 +124,7 @@ def command(
     """
     from apbridge.logic.files import LogicError
     from apbridge.logic.formats import Format, format_of_records
-    from apbridge.scan.mending import count_as_big, mended
+    from apbridge.scan.mending import count_as_big, mended, open_from_the_start
     from apbridge.scan.request import ScanError
     from apbridge.wads.lumps import WadError
     from apbridge.wads.remarks import Remarks
@@ -140,6 +149,7 @@ def command(
             )
         records = mended(records, remarks)
         count_as_big(records, big)
+        open_from_the_start(records, opened)
     except (WadError, ScanError, LogicError) as error:
         _tell(remarks, show_all=show_all, suggest_engine=False)
         raise Failure(error) from None
@@ -212,7 +222,7 @@ class _Progress:
 def _tell(remarks: "Remarks", *, show_all: bool, suggest_engine: bool) -> None:
     for line in remarks.grouped(show_all=show_all):
         echo(line, err=True)
-    if suggest_engine and remarks.warnings:
+    if suggest_engine and remarks.engine_knows_better:
         echo("The engine's own scan may differ. To run it, add --engine ENGINE --mod MOD.pk3.", err=True)
     for note in remarks.notes:
         echo(note, err=True)
@@ -258,12 +268,12 @@ def _say_what_next(records: "list[Record]", path: Path | None) -> None:
     from apbridge.scan.verdict import obstacles
     from apbridge.wads.remarks import quoted
 
-    if len(records) <= 2:
+    if not any(record.kind == "MAP" for record in records):
         echo("It cannot be packed. Mend what the warnings name, or scan in the engine.", err=True)
-    elif found := obstacles(records):
-        for problem in found[:_MOST_OBSTACLES]:
-            echo(f"Before you pack it: {problem}.", err=True)
-    if path and len(records) > 2:
+        return
+    for problem in obstacles(records)[:_MOST_OBSTACLES]:
+        echo(f"Before you pack it: {problem}.", err=True)
+    if path:
         echo("To pack it, with any WAD's apworld from the mod's release in place of APWORLD:", err=True)
         echo(f"  apbridge logic pack {quoted(str(path))} --like APWORLD", err=True)
 

@@ -2,7 +2,6 @@
 
 import sys
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -12,13 +11,12 @@ from apbridge.logic.files import Record
 from apbridge.logic.findings import At, Findings, place
 from apbridge.logic.formats import Format
 from apbridge.logic.model import Location, Map, Wad
+from apbridge.logic.opening import check_opening
 from apbridge.logic.options import Combat, Options
 from apbridge.logic.reading import Records, read_source
 from apbridge.logic.rules import Rules
 from apbridge.logic.sources import Source
 
-_HARD = 0x08
-_STARTING_LOCATIONS_PER_MAP = 4
 _SKIPPED_KINDS = frozenset(
     {"SCAN-DONE", "NOTE", "VISITED", "WEAPONS", "XON", "XOFF", "ACK", "CHAT", "STATUS", "DEATH"}
 )
@@ -60,7 +58,7 @@ def _check_whole(records: Records, format: Format, findings: Findings, label: st
         findings.error(At(label), "there is no usable AP-MAP, so there is nothing to play")
         return Checked(wad, findings)
     _check_scans(records, findings)
-    _check_start(wad, findings)
+    check_opening(wad, findings)
     _check_goal(wad, findings)
     _check_items(wad, findings)
     _check_names(wad, findings)
@@ -83,69 +81,6 @@ def _check_scans(records: Records, findings: Findings) -> None:
     marks = [record for record in records.logic if record.kind in ("SCAN", "SCAN-DONE")]
     if marks and marks[-1].kind == "SCAN":
         findings.warn(marks[-1], "this scan has no AP-SCAN-DONE, so the file may have been cut short")
-
-
-def _check_start(wad: Wad, findings: Findings) -> None:
-    """The apworld works out the options' defaults as it is imported."""
-    first = next(iter(wad.maps.values())).record
-    if wad.has_hubs:
-        if not any(location.is_exit for location in wad.locations()):
-            findings.warn(first, "no map is among the hub_logic_exits, so the game has no goal")
-        return
-    if not any(map.rank == 0 for map in wad.maps.values()):
-        earliest = min(wad.maps.values(), key=lambda map: map.rank).name
-        findings.error(
-            first, f'no map has "rank": 0, so the game has nowhere to start. Give it to {earliest}'
-        )
-    elif wad.format is Format.STABLE and not _has_enough_checks(wad, ()):
-        total = sum(map(_is_a_check_by_default, wad.locations()))
-        remedy = "Lesser items would not make that up, so pack it --like an apworld of the unstable release"
-        if types := _enough_types(wad):
-            remedy = f"Scan again with --big {','.join(types)}, which makes those items checks too"
-        findings.error(
-            first,
-            f"{wad.format.reader} needs its first maps to average {_STARTING_LOCATIONS_PER_MAP} keys, "
-            f"weapons or big items on Ultra-Violence, outside secrets. All the maps together have {total}. "
-            + remedy,
-        )
-
-
-def _has_enough_checks(wad: Wad, big_types: Collection[str]) -> bool:
-    maps = sorted(wad.maps.values(), key=lambda map: (map.rank != 0, map.rank, map.name))
-    starting = sum(map.rank == 0 for map in maps)
-    total = 0
-    for count, map in enumerate(maps, 1):
-        total += sum(_is_a_check_by_default(location, big_types) for location in map.locations)
-        if count >= starting and total >= _STARTING_LOCATIONS_PER_MAP * count:
-            return True
-    return False
-
-
-def _enough_types(wad: Wad) -> list[str]:
-    """Types of item that would do if they were big, the most valuable first. None, if all would not."""
-    lesser = {
-        item.typename: "medium" in item.categories
-        for location in wad.locations()
-        if (item := location.item) and not _is_a_check_by_default(location)
-        if _is_a_check_by_default(location, [item.typename])
-    }
-    types = sorted(lesser, key=lambda name: not lesser[name])
-    if not _has_enough_checks(wad, types):
-        return []
-    for name in types[::-1]:
-        if _has_enough_checks(wad, fewer := [other for other in types if other != name]):
-            types = fewer
-    return types
-
-
-def _is_a_check_by_default(location: Location, big_types: Collection[str] = ()) -> bool:
-    categories = location.categories
-    if location.tuning.unreachable or not location.skills & _HARD or categories & {"ap_flag", "secret"}:
-        return False
-    if location.item and location.item.typename in big_types:
-        return True
-    is_major = categories & {"ap_progression", "ap_useful", "big"}
-    return bool(is_major) or not categories & {"medium", "small", "tool"}
 
 
 def _check_items(wad: Wad, findings: Findings) -> None:

@@ -35,7 +35,7 @@ class Forecast:
         chance = f"about {self.generated}" if self.generated else "0"
         remedy = "No starting_levels cure that, nor do more checks"
         if self.options:
-            remedy = f"It will with this in the player's YAML: {' and '.join(self.option_lines())}"
+            remedy = f"To cure that, the player's YAML needs {' and '.join(self.option_lines())}"
         return (
             f"with the default options, a game of this WAD alone will generate in {chance} of {self.tries} "
             f"seeds, as {self.obstacle}. {remedy}"

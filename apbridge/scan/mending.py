@@ -33,6 +33,15 @@ def count_as_big(records: list[Record], types: Collection[str]) -> None:
             fields["category"] = "-".join(["big", *(word for word in words if word not in _SIZES)])
 
 
+def open_from_the_start(records: list[Record], names: Collection[str]) -> None:
+    """With the default options, a game begins with the maps of rank 0. Raises ScanError."""
+    maps = {str(fields.get("map")): fields for fields in _of(records, "MAP")}
+    if unknown := [name for name in names if name not in maps]:
+        raise ScanError(f"--open: the logic has no map {some_of(unknown)}. Its maps are {', '.join(maps)}")
+    for name in names:
+        maps[name]["rank"] = 0
+
+
 def _of(records: list[Record], kind: str) -> Iterator[dict[str, Any]]:
     return (record.fields for record in records if record.kind == kind)
 

@@ -25,6 +25,9 @@ class Cause(Enum):
     SCRIPTED_THING = "Things from DECORATE or ZScript that do not seem to be items were left out"
 
 
+_SETTLED_BY_THE_ENGINE = (Cause.MISSED_ITEM, Cause.SCRIPTS, Cause.GUESS, Cause.SCRIPTED_THING)
+
+
 class _Warning(NamedTuple):
     cause: Cause
     text: str
@@ -45,6 +48,12 @@ class Remarks:
     def warnings(self) -> list[str]:
         """In the order found."""
         return [warning.text for warning in self._found]
+
+    @property
+    def engine_knows_better(self) -> bool:
+        """With the wrong game, the engine would be as wrong."""
+        causes = {warning.cause for warning in self._found}
+        return Cause.WRONG_GAME not in causes and not causes.isdisjoint(_SETTLED_BY_THE_ENGINE)
 
     def take_over(self, other: "Remarks", *causes: Cause) -> None:
         self._found += [warning for warning in other._found if warning.cause in causes]

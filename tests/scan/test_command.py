@@ -59,12 +59,12 @@ def test_the_example_runs():
     assert b'"typename": "Shotgun", "tag": "Shotgun", "filter": 3, "pos": ["MAP01",64,64,16]' in printed
 
 
-def test_a_warning_points_to_the_engine_and_strict_makes_it_an_error(scan, tmp_path):
+def test_strict_makes_a_warning_an_error(scan, tmp_path):
     refused = scan("My Maps.wad", "--strict")
     assert refused.returncode == 1 and not list(tmp_path.glob("*.logic"))
     done = scan("My Maps.wad")
     assert done.returncode == 0 and (tmp_path / "My Maps.logic").exists()
-    assert "taken to be Doom II" in done.stderr and "--engine" in done.stderr
+    assert "taken to be Doom II" in done.stderr and "--iwad" in done.stderr
 
 
 def test_an_edited_file_is_replaced_only_when_it_is_named(scan, tmp_path):

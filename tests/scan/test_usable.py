@@ -172,6 +172,31 @@ def test_with_too_few_checks_the_flag_that_is_told_cures_it(run):
     assert "unstable release" in run("a.wad", wad(*maps("MAP01")), check_status=1).notes
 
 
+def test_where_the_first_maps_are_bare_it_tells_which_to_open(run):
+    bare = Map(spread([2019])).lumps
+    stocked = Map(spread([*[MEDIKIT] * 8, CLIP])).lumps
+    data = wad(*bare("MAP01"), *bare("MAP02"), *bare("MAP03"), *stocked("MAP04"))
+    flags = re.search(r"Scan again with (.*?), which", run("a.wad", data, check_status=1).notes)[1]
+    assert flags == "--big Medikit --open MAP04"
+    assert run("a.wad", data, *flags.split()).ranks == [
+        ("MAP01", 0),
+        ("MAP02", 1),
+        ("MAP03", 2),
+        ("MAP04", 0),
+    ]
+
+
+def test_a_map_that_is_not_in_the_logic_cannot_be_opened(run):
+    said = run("a.wad", wad(*LOOT.lumps()), "--open", "map02", status=1).notes
+    assert "no map MAP02. Its maps are MAP01" in said
+
+
+def test_the_engine_is_suggested_only_where_it_would_know_better(run):
+    assert "--engine" in run("a.wad", cases.spawner(1), check_status=1).notes
+    assert "--engine" not in run("a.wad", CASES["no-brace"]).notes
+    assert "--engine" not in run("a.wad", wad(("ZSCRIPT", "class A {}"), *LOOT.lumps("E1M1"))).notes
+
+
 def test_a_misspelt_item_is_an_error(run):
     assert (
         "no item Medkit. The items are" in run("a.wad", wad(*LOOT.lumps()), "--big", "Medkit", status=1).notes
