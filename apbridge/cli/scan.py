@@ -3,21 +3,19 @@
 import gc
 import signal
 import sys
-import time
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from apbridge.cli._terminal import Failure, echo, safe
+from apbridge.cli._authoring import GAMES, PATH, Progress, check_output, map_names
+from apbridge.cli._terminal import Failure, echo
 
 if TYPE_CHECKING:
     from apbridge.logic.files import Record
     from apbridge.wads.remarks import Remarks
 
-_PATH = click.Path(path_type=Path)
-_GAMES = ("doom", "doom2", "tnt", "plutonia", "heretic", "chex")
 _QUIET_SECONDS = 1.0
 _MOST_OBSTACLES = 5
 
@@ -30,16 +28,12 @@ def _names(context: click.Context, option: click.Parameter, values: tuple[str, .
     return tuple(" ".join(values).replace(",", " ").split())
 
 
-def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(name.upper() for name in _names(context, option, values))
-
-
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, type=_PATH)
-@click.option("--iwad", type=_PATH, help="The game that the files are for, such as doom2.wad.")
-@click.option("--game", type=click.Choice(_GAMES), help="Which game it is, if you have no IWAD at hand.")
+@click.argument("files", metavar="FILE...", nargs=-1, type=PATH)
+@click.option("--iwad", type=PATH, help="The game that the files are for, such as doom2.wad.")
+@click.option("--game", type=click.Choice(GAMES), help="Which game it is, if you have no IWAD at hand.")
 @click.option(
-    "-o", "--output", type=_PATH, help="A file, a folder, or - to print. By default, NAME.logic here."
+    "-o", "--output", type=PATH, help="A file, a folder, or - to print. By default, NAME.logic here."
 )
 @click.option(
     "--format",
@@ -51,14 +45,18 @@ def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ..
     "--start",
     metavar="MAPS",
     multiple=True,
-    callback=_maps,
+    callback=map_names,
     help="Start at these maps, and follow their exits.",
 )
 @click.option(
-    "--skip", metavar="MAPS", multiple=True, callback=_maps, help="Leave these out, but follow their exits."
+    "--skip",
+    metavar="MAPS",
+    multiple=True,
+    callback=map_names,
+    help="Leave these out, but follow their exits.",
 )
 @click.option(
-    "--prune", metavar="MAPS", multiple=True, callback=_maps, help="Leave these out, exits and all."
+    "--prune", metavar="MAPS", multiple=True, callback=map_names, help="Leave these out, exits and all."
 )
 @click.option("--recurse/--no-recurse", default=None, help="Whether to follow exits. By default, yes.")
 @click.option(
@@ -85,13 +83,13 @@ def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ..
     "opened",
     metavar="MAPS",
     multiple=True,
-    callback=_maps,
+    callback=map_names,
     help="Have a game begin with these maps open, besides the first.",
 )
 @click.option("--all", "show_all", is_flag=True, help="Show every warning. By default, a few of each cause.")
 @click.option("--strict", is_flag=True, help="Write nothing, and fail, if there is a warning.")
 @click.option(
-    "--mod", type=_PATH, help="The Archipelago mod's PK3, for --engine or for its rules on this WAD."
+    "--mod", type=PATH, help="The Archipelago mod's PK3, for --engine or for its rules on this WAD."
 )
 @click.option("--engine", metavar="PROGRAM", help="Run the mod's own scanner in this GZDoom or UZDoom.")
 @click.option(
@@ -102,9 +100,7 @@ def _maps(context: click.Context, option: click.Parameter, values: tuple[str, ..
     show_default=True,
     help="How long the engine may take.",
 )
-@click.option(
-    "--from-log", "log", type=_PATH, help="Take a scan that is already done out of an engine's log."
-)
+@click.option("--from-log", "log", type=PATH, help="Take a scan that is already done out of an engine's log.")
 def command(
     output: Path | None,
     format_name: str | None,
@@ -138,7 +134,7 @@ def command(
     if engine and not choices["mod"]:
         raise click.UsageError("--engine needs --mod, the Archipelago mod's PK3")
     inputs = [path for path in (*choices["files"], choices["iwad"], choices["mod"], log) if path]
-    _check_output(output, inputs)
+    check_output(output, inputs)
     remarks = Remarks()
     try:
         if log:
@@ -179,7 +175,7 @@ def _from_files(
     gc.set_threshold(100_000)
     request = Request(**choices)
     with (
-        _Progress(0 if engine else _QUIET_SECONDS) as progress,
+        Progress(0 if engine else _QUIET_SECONDS) as progress,
         open_library(request.files, request.iwad, request.game) as library,
     ):
         if not engine:
@@ -194,31 +190,6 @@ def _from_files(
         return library.name, scan_with_engine(engine, time_limit, request, library, remarks, progress.show)
 
 
-class _Progress:
-    """One line that changes on a terminal, and a line for each map elsewhere."""
-
-    def __init__(self, quiet_seconds: float) -> None:
-        self._from = time.monotonic() + quiet_seconds
-        self._width = 0
-
-    def __enter__(self) -> "_Progress":
-        return self
-
-    def show(self, name: str, done: int, total: int) -> None:
-        if time.monotonic() < self._from:
-            return
-        text = safe(f"Scanning {name} ({done + 1} of {total})")
-        if sys.stderr.isatty():
-            self._width = max(self._width, len(text))
-            click.echo(f"\r{text:{self._width}}", nl=False, err=True)
-        else:
-            click.echo(text, err=True)
-
-    def __exit__(self, *_: object) -> None:
-        if self._width:
-            click.echo(f"\r{'':{self._width}}\r", nl=False, err=True)
-
-
 def _tell(remarks: "Remarks", *, show_all: bool, suggest_engine: bool) -> None:
     for line in remarks.grouped(show_all=show_all):
         echo(line, err=True)
@@ -226,19 +197,6 @@ def _tell(remarks: "Remarks", *, show_all: bool, suggest_engine: bool) -> None:
         echo("The engine's own scan may differ. To run it, add --engine ENGINE --mod MOD.pk3.", err=True)
     for note in remarks.notes:
         echo(note, err=True)
-
-
-def _check_output(output: Path | None, inputs: list[Path]) -> None:
-    """Before the scan, which may be long."""
-    if output is None or str(output) == "-":
-        return
-    try:
-        if not output.parent.is_dir():
-            raise Failure(f"{output}: cannot be written: there is no folder {output.parent}")
-        if output.is_file() and any(path.exists() and output.samefile(path) for path in inputs):
-            raise Failure(f"{output} is one of the files to read. Give another name with -o")
-    except OSError as error:
-        raise Failure(f"{output}: cannot be written: {error.strerror or error}") from None
 
 
 def _deliver(records: "list[Record]", output: Path | None, usual_name: str) -> Path | None:

@@ -1,0 +1,1 @@
+"""Walking the routes in ViZDoom. Only `engine` imports it."""

@@ -1,0 +1,192 @@
+"""Playing a route's moves in the engine."""
+
+import math
+from collections.abc import Sequence
+
+from apbridge.tune.flood import Flooder
+from apbridge.tune.leaps import Leap
+from apbridge.tune.openings import Switch, Vigil, Visit
+from apbridge.tune.player import GUN_HEIGHT, STEP, distance
+from apbridge.tune.proof.engine import Engine
+from apbridge.tune.proof.legs import Legs, Stumble
+from apbridge.tune.proof.paths import Corner, Paths
+from apbridge.tune.races import Move, Step
+from apbridge.tune.scenes import STILL
+from apbridge.tune.stage import Exit, Heights
+from apbridge.tune.terrain import Link, Spot
+
+_FULL_SPEED, _CAREFUL_SPEED = 16.7, 6
+_SPARE_TICS = 4
+_TELEPORT_FREEZE = 18
+_SHOT_DELAY, _SHOT_TICS = 5, 20
+_LONGEST_WAIT_TO_LEAVE = 400
+
+
+class Walker:
+    def __init__(self, engine: Engine, flooder: Flooder) -> None:
+        self._engine, self._races, self._openings = engine, flooder.races, flooder.openings
+        self._terrain, self._footings = self._openings.terrain, self._openings.space.footings
+        self._paths, self._legs = Paths(self._terrain), Legs(engine, self._openings.space)
+        self._corners: list[Corner] = []
+        self._steps: list[Step] = []
+        self._still_at = 0.0
+        self._care = 0
+
+    def walk(
+        self, start: Spot, moves: Sequence[Move], state: Heights, care: int = 0, delay: float = 0
+    ) -> Spot:
+        """Gives where the player ends up. Raises Stumble, whose `step` counts through all the moves.
+
+        A `care` of 1 is slow where there is no hurry, and 2 is slow everywhere. `delay` is the part of a
+        cycle to wait beside a crusher or a perpetual lift, whose timing the walker cannot see.
+        """
+        self._corners, self._steps, self._care = [Corner(start, 0)], [], care
+        self._still_at = 0
+        for move in moves:
+            is_race = move.steps[-1].outcome.scene.until > 0
+            is_hurried = (is_race and len(move.steps) > 1) or move.damage > 0
+            speed = _CAREFUL_SPEED if care > is_hurried else _FULL_SPEED
+            if speed != self._legs.top_speed:
+                self._run()
+                self._legs.top_speed = speed
+            for step in move.steps:
+                self._steps.append(step)
+                self._take(step, state, delay)
+                if self._engine.is_over:
+                    return start
+            if is_race and move.spot:
+                self._run()
+                self._stay(self._still_at + _SPARE_TICS)
+        self._run()
+        spot = self._corners[-1].spot
+        if moves and moves[-1].spot and not self._engine.is_over:
+            floor = self._footings[spot.run].span(moves[-1].steps[-1].outcome.scene.at(math.inf, state))[0]
+            if abs(self._engine.z - floor) > STEP:
+                raise Stumble(len(self._steps) - 1, f"stood at height {self._engine.z:g}, not {floor:g}")
+        return spot
+
+    def _take(self, step: Step, state: Heights, delay: float) -> None:
+        opening, engine, index = step.opening, self._engine, len(self._steps) - 1
+        fires = step.outcome.scene is not step.scene
+        opens = 0.0 if step.scene is STILL else step.time if fires else self._races.opens_at(step, state)
+        opens += 2 * self._care if opens else 0
+        self._corners += (
+            Corner(spot, index) for spot in self._paths.between(self._corners[-1].spot, opening.start)
+        )
+        if isinstance(opening, Link):
+            self._cross(opening, step, opens, state)
+            return
+        if isinstance(opening, Leap):
+            self._leap(opening, step, opens)
+            return
+        self._run()
+        self._stay(self._legs.zero + opens if opens else 0)
+        if isinstance(opening, Switch) and opening.is_shot:
+            self._legs.halt()
+            height = self._openings.reach.shot_height(
+                opening.aim, opening.line, step.scene.at(step.time, state)
+            )
+            assert height is not None
+            for _ in range(1 if opening.line is not None else 3):
+                engine.shoot(opening.aim.target, height - engine.z - GUN_HEIGHT)
+                engine.wait(_SHOT_DELAY if opening.line is not None else _SHOT_TICS)
+        elif isinstance(opening, Switch):
+            engine.press(opening.aim.target)
+        elif isinstance(opening, Vigil):
+            self._stay(engine.tic + delay * step.outcome.scene.until)
+        else:
+            self._touch(opening)
+        self._fired(step)
+        if step.outcome.exits:
+            engine.wait(_SHOT_TICS)
+        elif step.outcome.landing:
+            self._arrive(step.outcome.landing, _TELEPORT_FREEZE)
+
+    def _cross(self, link: Link, step: Step, opens: float, state: Heights) -> None:
+        index, outcome = len(self._steps) - 1, step.outcome
+        now = step.scene.at(step.time, state)
+        drops = link.here.span(now)[0] - link.there.span(now)[0] > STEP
+        fires = outcome.scene is not step.scene
+        leaves = outcome.exits or outcome.landing is not None
+        near = self._corners[-1]
+        near.is_fixed, near.not_before = near.is_fixed or bool(opens or drops or leaves or fires), opens
+        far = Corner(self._deeper(link) if drops or leaves else link.end, index, drops or fires or leaves)
+        far.fires, far.drops = fires, drops
+        if drops:
+            near.top_speed = far.top_speed = (5, 2, 0.7)[self._care]
+        self._corners.append(far)
+        if leaves:
+            self._run(teleports=outcome.landing is not None)
+        if outcome.exits:
+            self._engine.wait(_SPARE_TICS)
+        elif outcome.landing:
+            is_silent = math.hypot(self._engine.speed_x, self._engine.speed_y) > 0
+            self._arrive(outcome.landing, 0 if is_silent else _TELEPORT_FREEZE)
+
+    def _leap(self, leap: Leap, step: Step, opens: float) -> None:
+        landing, index = step.landing, len(self._steps) - 1
+        assert landing
+        self._corners[-1].is_fixed = True
+        self._corners.append(Corner(landing.run_up, index))
+        self._run()
+        self._stay(self._legs.zero + opens if opens else 0)
+        self._legs.leap(
+            landing.run_up.point, leap.start.point, landing.speed * (1.02, 1.1, 0.97)[self._care], index
+        )
+        self._fired(step)
+        if not self._engine.is_over:
+            if self._engine.z < self._footings[landing.spot.run].floor - STEP:
+                raise Stumble(index, "fell")
+            self._arrive(landing.spot, 0)
+
+    def _touch(self, visit: Visit) -> None:
+        """The engine looks for items only as the player moves."""
+        engine = self._engine
+        if visit.grip.item:
+            engine.push(0.15, 0.15)
+            engine.push(-0.3, -0.3)
+        self._legs.halt()
+        engine.wait(_LONGEST_WAIT_TO_LEAVE if isinstance(self._openings.goals[visit.goal], Exit) else 1)
+
+    def _deeper(self, link: Link) -> Spot:
+        """Far enough past the link that the player is sure to have left its near side."""
+        (x1, y1), (x2, y2) = link.start.point, link.end.point
+        length = distance(link.start.point, link.end.point)
+        for further in (4, 2):
+            point = x2 + (x2 - x1) * further / length, y2 + (y2 - y1) * further / length
+            run = self._openings.space.run_at(*point)
+            if run is not None and self._terrain.cell_of[run] is link.target:
+                return Spot(point, run)
+        return link.end
+
+    def _arrive(self, spot: Spot, tics: int) -> None:
+        """Takes up the route from wherever a leap or a teleporter has really put the player."""
+        engine, cell_of, index = self._engine, self._terrain.cell_of, len(self._steps) - 1
+        engine.wait(tics)
+        self._legs.halt()
+        run = self._openings.space.run_at(*engine.point)
+        if run is not None and cell_of[run].area == cell_of[spot.run].area:
+            self._corners = [Corner(Spot(engine.point, run), index)]
+        elif distance(engine.point, spot.point) < 128:
+            self._corners = [Corner(Spot(engine.point, spot.run), index), Corner(spot, index, is_fixed=True)]
+        else:
+            raise Stumble(index, "came down elsewhere")
+
+    def _run(self, *, teleports: bool = False) -> None:
+        corners, self._corners = self._corners, [Corner(self._corners[-1].spot, self._corners[-1].step)]
+        if len(corners) > 1:
+            self._legs.run(self._paths.straighten(corners), self._passed, teleports=teleports)
+
+    def _passed(self, corner: Corner) -> None:
+        if corner.fires:
+            self._fired(self._steps[corner.step])
+
+    def _fired(self, step: Step) -> None:
+        if step.outcome.scene is not step.scene:
+            if step.scene is STILL:
+                self._legs.zero = self._engine.tic - step.time
+            self._still_at = max(self._still_at, self._engine.tic + step.outcome.scene.until - step.time)
+
+    def _stay(self, until: float) -> None:
+        spot = self._corners[-1].spot
+        self._legs.stay(spot.point, until, self._footings[spot.run].drifts)

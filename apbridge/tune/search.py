@@ -1,0 +1,234 @@
+"""The smallest sets of keys for each goal, each with a route.
+
+Every waypoint of the search is a real state of the level, reached by real moves, so whatever it finds is
+sound. There are too many states to try them all. It follows one playthrough for as long as that finds
+something new, goes back for what that playthrough spoiled, and stops when a run of tries finds nothing.
+"""
+
+import heapq
+import math
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import combinations, count
+from typing import NamedTuple
+
+from apbridge.tune import locks
+from apbridge.tune.flood import Flood, Flooder, Lead
+from apbridge.tune.terrain import Spot
+
+Keys = frozenset[str]
+Fact = tuple[int, float]
+"""A slot, and something that it has held."""
+
+MOST_WORK = 6_000_000
+_PATIENCE = 24
+"""How many fruitless tries in a row end the search for one set of keys, and one more for each switch."""
+_START_REACH = 12
+
+
+@dataclass(slots=True, eq=False)
+class Waypoint:
+    """Where the player stands after changing the level."""
+
+    parent: "Waypoint | None"
+    lead: Lead | None
+    """The last of the moves from the parent."""
+    keys: Keys
+    """Those of the search that found it."""
+    changed: dict[int, float]
+    spot: Spot
+    damage: float
+    facts: frozenset[Fact]
+    """All that have held on the way here."""
+    depth: int = 0
+
+
+class Claim(NamedTuple):
+    goal: int
+    keys: Keys
+    waypoint: Waypoint
+    """From where the goal is reached with no further change."""
+
+
+@dataclass(slots=True)
+class _Knowledge:
+    """What is known of one set of keys."""
+
+    goals: set[int] = field(default_factory=set)
+    areas: set[int] = field(default_factory=set)
+    facts: set[Fact] = field(default_factory=set)
+    at_locks: dict[int, list[Waypoint]] = field(default_factory=dict)
+    """By lock: the first and the farthest waypoints from which it was reached."""
+    farthest: Waypoint | None = None
+
+
+@dataclass(slots=True)
+class _Branches:
+    waypoint: Waypoint
+    leads: list[Lead]
+    stale: int
+    """How many waypoints ago its playthrough last found something new."""
+    taken: int = 0
+
+
+class Search:
+    def __init__(self, flooder: Flooder, keys: Collection[str]) -> None:
+        self._flooder, self._openings = flooder, flooder.openings
+        self._stage = stage = self._openings.stage
+        self._locks = sorted({action.lock for action in self._openings.actions.values()} - {0})
+        self._keys = sorted(key for key in keys if any(key in locks.keys_for(lock) for lock in self._locks))
+        self._lock_areas = {lock: self._openings.areas_at_lock(lock) for lock in self._locks}
+        self.claims: list[Claim] = []
+        sizes = range(len(self._keys) + 1)
+        self.key_sets = [frozenset(keys) for size in sizes for keys in combinations(self._keys, size)]
+        self._opened = {
+            keys: frozenset(lock for lock in self._locks if locks.opens(keys, lock)) for keys in self.key_sets
+        }
+        self._smallest: dict[frozenset[frozenset[int]], list[Keys]] = {}
+        self.is_cut_short = False
+        self._known: dict[Keys, _Knowledge] = {}
+        self._patience = _PATIENCE + len(set(self._openings.actions.values())) // 4
+        self._last_work = flooder.work + MOST_WORK
+        point = stage.start.x, stage.start.y
+        self.start = self._openings.terrain.spot_near(
+            point, stage.layout.heights[0][stage.sector_at(point)], _START_REACH
+        )
+
+    def run(self, known: Collection[tuple[int, Keys]] = ()) -> None:
+        """Makes no claim that follows from a `known` goal and set of keys."""
+        if self.start is None:
+            return
+        root = Waypoint(None, None, frozenset(), {}, self.start, 0, frozenset())
+        first_to_open: dict[frozenset[int], Keys] = {}
+        for keys in self.key_sets:
+            first_to_open.setdefault(self.opened(keys), keys)
+        self.claims = []
+        # A set is searched after every set that opens only some of its locks.
+        for opened, keys in sorted(first_to_open.items(), key=lambda each: len(each[0])):
+            lesser = {other: self._known[first] for other, first in first_to_open.items() if other < opened}
+            knowledge = self._known[keys] = _Knowledge()
+            for each in lesser.values():
+                knowledge.goals |= each.goals
+                knowledge.areas |= each.areas
+                knowledge.facts |= each.facts
+            knowledge.goals.update(goal for goal, other in known if self.opened(other) <= opened)
+            self._explore(keys, knowledge, [root, *self._seeds(opened, lesser)])
+
+    def opened(self, keys: Keys) -> frozenset[int]:
+        return self._opened[keys]
+
+    def smallest(self, sets: Iterable[Keys]) -> list[Keys]:
+        """A route holds for every set of keys that opens all the locks that its own set does."""
+        needs = frozenset(map(self.opened, sets))
+        if needs not in self._smallest:
+            enough = [keys for keys in self.key_sets if any(need <= self.opened(keys) for need in needs)]
+            self._smallest[needs] = [keys for keys in enough if not any(other < keys for other in enough)]
+        return self._smallest[needs]
+
+    def areas_by_keys(self) -> Iterator[tuple[Keys, set[int]]]:
+        return ((keys, knowledge.areas) for keys, knowledge in self._known.items())
+
+    def state_at(self, waypoint: Waypoint, keys: Keys) -> list[float]:
+        state = list(self._openings.first_state)
+        for slot, value in waypoint.changed.items():
+            state[slot] = value
+        for lock in self.opened(keys):
+            state[self._stage.lock_slot(lock)] = 1
+        return state
+
+    def flood_from(self, waypoint: Waypoint, keys: Keys) -> Flood:
+        area = self._openings.terrain.cell_of[waypoint.spot.run].area
+        return self._flooder.flood(self.state_at(waypoint, keys), area, waypoint.damage)
+
+    def _seeds(self, opened: frozenset[int], lesser: dict[frozenset[int], _Knowledge]) -> Iterator[Waypoint]:
+        """Where playthroughs with fewer keys got to, which need not be played again."""
+        seeds: dict[Waypoint, None] = {}
+        for other, knowledge in lesser.items():
+            if not any(other < third for third in lesser):
+                at_locks = [
+                    each for lock in sorted(opened - other) for each in knowledge.at_locks.get(lock, ())
+                ]
+                seeds |= dict.fromkeys(filter(None, [*at_locks, knowledge.farthest]))
+        return iter(sorted(seeds, key=lambda seed: seed.depth))
+
+    def _explore(self, keys: Keys, knowledge: _Knowledge, seeds: list[Waypoint]) -> None:
+        serial = count()
+        queue: list[tuple[float, int, _Branches]] = []
+        tried: set[object] = set()
+        fruitless = 0
+
+        def visit(waypoint: Waypoint, stale: int) -> None:
+            nonlocal fruitless
+            area = self._openings.terrain.cell_of[waypoint.spot.run].area
+            if (key := (frozenset(waypoint.changed.items()), area, waypoint.damage // 16)) in tried:
+                return
+            tried.add(key)
+            flood = self.flood_from(waypoint, keys)
+            is_fruitful = self._learn(knowledge, waypoint, keys, flood)
+            fruitless = 0 if is_fruitful else fruitless + 1
+            heapq.heappush(
+                queue,
+                (0, -next(serial), _Branches(waypoint, flood.changers, 0 if is_fruitful else stale + 1)),
+            )
+
+        for seed in seeds:
+            if len(knowledge.goals) < len(self._openings.goals):
+                visit(seed, 0)
+        while queue and fruitless < self._patience and len(knowledge.goals) < len(self._openings.goals):
+            if self._flooder.work > self._last_work:
+                self.is_cut_short = True
+                return
+            queued, order, branches = heapq.heappop(queue)
+            if not branches.leads:
+                continue
+            ranks = [self._rank(lead, branches, knowledge) for lead in branches.leads]
+            rank = min(ranks)
+            if rank[0] > queued and queue and (rank[0], order) > queue[0][:2]:
+                heapq.heappush(queue, (rank[0], order, branches))
+                continue
+            lead = branches.leads.pop(ranks.index(rank))
+            branches.taken += rank[0] >= 1
+            heapq.heappush(queue, (rank[0], order, branches))
+            visit(self._after(branches.waypoint, lead, keys), branches.stale)
+
+    def _rank(self, lead: Lead, branches: _Branches, knowledge: _Knowledge) -> tuple[float, bool, int]:
+        """Lowest first: what is new to all, then what is new to this playthrough, then the rest."""
+        move, ceilings = lead.move, range(self._stage.count, 2 * self._stage.count)
+        state = branches.waypoint.changed
+        shuts = any(
+            math.isinf(value)
+            or (slot in ceilings and value < state.get(slot, self._openings.first_state[slot]))
+            for slot, value in move.changes
+        )
+        hurt = lead.damage // 16 / 8
+        if move.area not in knowledge.areas or not knowledge.facts.issuperset(move.changes):
+            return hurt, shuts, move.risk // 3
+        is_old = branches.waypoint.facts.issuperset(move.changes)
+        return 1 + hurt + is_old + branches.taken + branches.stale / 8, shuts, move.risk // 3
+
+    def _after(self, waypoint: Waypoint, lead: Lead, keys: Keys) -> Waypoint:
+        move, first = lead.move, self._openings.first_state
+        changed = {
+            slot: value
+            for slot, value in (waypoint.changed | dict(move.changes)).items()
+            if value != first[slot]
+        }
+        assert move.spot
+        facts = waypoint.facts.union(move.changes)
+        return Waypoint(waypoint, lead, keys, changed, move.spot, lead.damage, facts, waypoint.depth + 1)
+
+    def _learn(self, knowledge: _Knowledge, waypoint: Waypoint, keys: Keys, flood: Flood) -> bool:
+        before = len(knowledge.goals), len(knowledge.areas), len(knowledge.facts)
+        self.claims += (Claim(goal, keys, waypoint) for goal in flood.goals if goal not in knowledge.goals)
+        knowledge.goals.update(flood.goals)
+        knowledge.areas.update(flood.came)
+        knowledge.facts.update(waypoint.facts)
+        is_fruitful = before != (len(knowledge.goals), len(knowledge.areas), len(knowledge.facts))
+        if knowledge.farthest is None or len(waypoint.facts) > len(knowledge.farthest.facts):
+            knowledge.farthest = waypoint
+        for lock, areas in self._lock_areas.items():
+            if any(area in flood.came for area in areas):
+                seen = knowledge.at_locks.setdefault(lock, [waypoint, waypoint])
+                if len(waypoint.facts) > len(seen[1].facts):
+                    seen[1] = waypoint
+        return is_fruitful

@@ -1,0 +1,203 @@
+"""From a map's lumps to a stage, leaving out whatever the solver does not model."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from apbridge.tune.movers import Movers
+from apbridge.tune.stage import Boss, Obstacle, Stage
+from apbridge.wads.game.definitions import Definitions
+from apbridge.wads.game.levels import Level
+from apbridge.wads.game.library import Library
+from apbridge.wads.game.scripts import has_acs
+from apbridge.wads.game.textures import texture_heights
+from apbridge.wads.lumps import named
+from apbridge.wads.map_lumps import MapLumps
+from apbridge.wads.maps.actions import Action, Kind, Trigger, doom_action
+from apbridge.wads.maps.layout import Thing
+from apbridge.wads.maps.reading import read_layout, set_up
+from apbridge.wads.maps.workings import read_workings
+from apbridge.wads.tokens import without_comments
+
+_PLAYER_START = 1
+_LANDINGS = frozenset({14, 9043, 9044})
+_SECTOR_ACTIONS = frozenset({9041, *range(9600, 9606), 9982, 9983, *range(9988, 10000)})
+_POLYOBJECTS = range(9300, 9304)
+_TOO_FAST_TO_CROSS = 6
+_PHYSICS = re.compile(
+    r"\b(gravity|translator|\w*(?<!no)(?<!monster)fallingdamage|checkswitchrange|playerclasses)\b"
+)
+_BOSSES = {
+    **dict.fromkeys(("baronspecial", "e1m8special"), "baronofhell"),
+    **dict.fromkeys(("cyberdemonspecial", "e2m8special", "e4m6special"), "cyberdemon"),
+    **dict.fromkeys(("spidermastermindspecial", "e3m8special", "e4m8special"), "spidermastermind"),
+    "ironlichspecial": "ironlich",
+    "minotaurspecial": "minotaur",
+    "dsparilspecial": "sorcerer1",
+}
+# As the lines of Doom that do the same.
+_BOSS_LINES = {
+    "specialaction_lowerfloor": 23,
+    "specialaction_lowerfloortohighest": 102,
+    "specialaction_opendoor": 112,
+}
+_EXIT_LINE, _KEEN_LINE, _LOWER_LINE, _RAISE_LINE = 11, 103, 23, 30
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """What all of the maps share."""
+
+    definitions: Definitions
+    texture_heights: dict[str, int]
+    oddities: tuple[str, ...]
+
+    @classmethod
+    def of(cls, library: Library, definitions: Definitions) -> "Setting":
+        return cls(definitions, texture_heights(library.containers), tuple(_oddities(library, definitions)))
+
+    @property
+    def skills(self) -> int:
+        bits = 0
+        for skill in self.definitions.campaign.skills.values():
+            bits |= skill.filter
+        return bits
+
+
+def _oddities(library: Library, definitions: Definitions) -> Iterator[str]:
+    if any(named(library.containers, "LOADACS")):
+        yield "scripts that run in every map"
+    if any(named(library.pwads, "LOCKDEFS")):
+        yield "locks of its own"
+    for lump in named(library.pwads, "MAPINFO", "ZMAPINFO"):
+        text = re.sub(r'"[^"]*"', "", without_comments(lump.text()).lower())
+        yield from (f"{word} in {lump.name}" for word in sorted(set(_PHYSICS.findall(text))))
+    player = definitions.actors.by_name["doomplayer"]
+    if (player.radius, player.height) != (16, 56):
+        yield "a player of another size"
+
+
+def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
+    """Raises WadError."""
+    definitions = setting.definitions
+    layout = read_layout(lumps, definitions.family)
+    finder = set_up(layout, lumps)
+    workings = read_workings(lumps, layout, definitions.family)
+    things = [thing for thing in layout.things if thing.single and thing.skills & setting.skills]
+    starts = [thing for thing in layout.things if thing.number == _PLAYER_START and not thing.argument]
+    level = definitions.campaign.level(lumps.name)
+    stage = Stage(
+        lumps.name,
+        layout,
+        finder,
+        workings,
+        starts[-1] if starts else Thing(1, 0, 0, 0, 0, True, True),
+        setting.skills,
+    )
+    stage.oddities = [*setting.oddities, *sorted(workings.oddities), *_odd_parts(lumps, things, definitions)]
+    if not starts:
+        stage.oddities.append("no start for player 1")
+    if stage.oddities:
+        return stage
+    stage.texture_heights, stage.flags = setting.texture_heights, level.flags
+    stage.landings = [thing for thing in things if thing.number in _LANDINGS]
+    stage.dolls = [doll for doll in starts[:-1] if (doll.x, doll.y) != (stage.start.x, stage.start.y)]
+    stage.obstacles = [Obstacle(doll.x, doll.y, 16) for doll in stage.dolls]
+    for thing in things:
+        actor = definitions.actors.by_number.get(thing.number)
+        if actor and actor.solid and not (actor.monster and actor.shootable):
+            stage.obstacles.append(Obstacle(thing.x, thing.y, actor.radius))
+    stage.bosses = list(_bosses(level, things, setting))
+    _shun(stage, stage.dolls)
+    return stage
+
+
+def _odd_parts(lumps: MapLumps, things: list[Thing], definitions: Definitions) -> Iterator[str]:
+    numbers = {thing.number for thing in things}
+    campaign = definitions.campaign
+    if has_acs(lumps.read("BEHAVIOR")) or b"[scripts]" in lumps.marker.read().lower():
+        yield "scripts"
+    if campaign.hub_of(campaign.level(lumps.name)):
+        yield "a hub"
+    if not numbers.isdisjoint(definitions.actors.scripted):
+        yield "things from DECORATE or ZScript"
+    if not numbers.isdisjoint(_SECTOR_ACTIONS):
+        yield "sector actions"
+    if not numbers.isdisjoint(_POLYOBJECTS):
+        yield "polyobjects"
+
+
+def _bosses(level: Level, things: list[Thing], setting: Setting) -> Iterator[Boss]:
+    line = next((_BOSS_LINES[flag] for flag in _BOSS_LINES if flag in level.flags), _EXIT_LINE)
+    deaths = [(_BOSSES[flag], line, 666) for flag in sorted(level.flags) if flag in _BOSSES]
+    if "map07special" in level.flags:
+        deaths += [("fatso", _LOWER_LINE, 666), ("arachnotron", _RAISE_LINE, 667)]
+    deaths += [*level.boss_actions, ("commanderkeen", _KEEN_LINE, 666)]
+    actors = setting.definitions.actors
+    for name in dict.fromkeys(name for name, _, _ in deaths):
+        actor = actors.by_name.get(name)
+        found = tuple(thing for thing in things if actor and actors.by_number.get(thing.number) is actor)
+        skills = 0
+        for thing in found:
+            skills |= thing.skills
+        actions = (doom_action(line, tag, "doom") for each, line, tag in deaths if each == name)
+        # On a skill that has none of them, none dies. DEHACKED may have made them something else.
+        if actor and actor.monster and skills & setting.skills == setting.skills:
+            yield Boss(actor.name, found, tuple(filter(None, actions)), actor.hanging)
+
+
+def _shun(stage: Stage, dolls: list[Thing]) -> None:
+    workings, shunned = stage.workings, stage.shunned
+    shunned |= workings.odd_sectors
+    shunned |= {sector: "slopes" for _, sector in stage.layout.slopes}
+    for tag, reason in workings.odd_tags.items():
+        shunned |= dict.fromkeys(stage.tagged.get(tag, ()) if tag else (), reason)
+    carrying = set()
+    for tag, speed in workings.drifts.items():
+        for sector in stage.tagged.get(tag, ()):
+            workings.grounds[sector] = workings.grounds[sector]._replace(drifts=True)
+            if speed:
+                carrying.add(sector)
+            if speed > _TOO_FAST_TO_CROSS:
+                shunned[sector] = "fast conveyors"
+    stage.carrying = frozenset(carrying)
+    for action in workings.thing_actions:
+        _shun_moved(stage, action, None, "things that set off actions")
+    for line in _doll_lines(stage, dolls):
+        _shun_moved(stage, workings.actions[line], line, "voodoo dolls")
+
+
+def _shun_moved(stage: Stage, action: Action, line: int | None, reason: str) -> None:
+    """A door that only ever opens is taken to stay shut, which is safe."""
+    if action.kind is Kind.DOOR and not action.wait:
+        stage.unplanned.add(reason)
+        return
+    slots = Movers(stage).slots(
+        replace(action, kind=Kind.FLOOR) if action.kind is Kind.UNKNOWN else action, line
+    )
+    stage.shunned |= {slot % stage.count: reason for slot in slots}
+
+
+def _doll_lines(stage: Stage, dolls: list[Thing]) -> Iterator[int]:
+    """The lines that a second start for player 1 could be carried over: all in its closet."""
+    player = stage.sector_at((stage.start.x, stage.start.y))
+    sectors = [stage.sector_at((doll.x, doll.y)) for doll in dolls]
+    sectors = [
+        sector for sector in sectors if not stage.carrying.isdisjoint((sector, *stage.neighbours(sector)))
+    ]
+    seen = set(sectors)
+    for sector in sectors:
+        for line in stage.lines_of[sector]:
+            action = stage.workings.actions.get(line)
+            if action is None or action.trigger is not Trigger.WALK:
+                continue
+            yield line
+            if action.kind is Kind.TELEPORT:
+                beyond = [each for each in stage.tagged.get(action.tag, ()) if each not in seen]
+                seen.update(beyond)
+                sectors += beyond
+        # Only a conveyor takes a doll any farther.
+        if sector != player and not stage.carrying.isdisjoint((sector, *stage.neighbours(sector))):
+            beyond = [each for each in set(stage.neighbours(sector)) if each not in seen]
+            seen.update(beyond)
+            sectors += beyond

@@ -1,0 +1,175 @@
+"""Runs joined into cells, cells joined into areas, and the links between them.
+
+A player can go from any run of a cell to any other, and back, without setting anything off. A cell lies in
+one tile, so that a straight line is a fair measure of the way across it. An area is the same with no such
+limit, but a cell that moves or hurts is an area by itself.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from apbridge.tune.player import HEIGHT, STEP, Point, distance
+from apbridge.tune.space import TILE, Footing, Space, can_step
+
+Crossed = tuple[tuple[int, int], ...]
+"""Lines, each with the side that it is crossed from."""
+
+
+class Spot(NamedTuple):
+    point: Point
+    run: int
+
+
+@dataclass(slots=True, eq=False)
+class Cell:
+    area: int
+    footing: Footing
+    """That of any one run. Only the heights of a fixed cell differ from run to run."""
+    middle: Point
+    links: "list[Link]" = field(default_factory=list)
+    ledges: list[Spot] = field(default_factory=list)
+    """Where its floor could end above a drop."""
+
+
+@dataclass(slots=True, eq=False)
+class Link:
+    source: Cell
+    target: Cell
+    start: Spot
+    end: Spot
+    here: Footing
+    there: Footing
+    crossed: Crossed
+
+
+def are_level(a: Footing, b: Footing) -> bool:
+    """Whether a player can always go from one to the other and back, and nothing comes of it."""
+    return a is b or (
+        a[2:] == b[2:]
+        and a.is_fixed
+        and abs(a.floor - b.floor) <= STEP
+        and min(a.ceiling, b.ceiling) - max(a.floor, b.floor) >= HEIGHT
+    )
+
+
+class Terrain:
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.cells: list[Cell] = []
+        self.cell_of: list[Cell] = []
+        """By run."""
+        self.areas: list[list[Cell]] = []
+        borders = self._join()
+        self._link(borders)
+
+    def spot_near(self, point: Point, floor: float, reach: float = 8) -> Spot | None:
+        """For a player who is put down at a point, in a sector whose floor starts at that height."""
+        space, (x, y) = self.space, point
+        spots = (
+            Spot(space.nearest_in(run, x, 0.5), run)
+            for run in space.within(x - reach, y - reach, x + reach, y + reach)
+            if space.footings[run].floors or abs(space.footings[run].floor - floor) <= STEP
+        )
+        return min(spots, key=lambda spot: distance(spot.point, point), default=None)
+
+    def crossed(self, here: Footing, there: Footing, start: Point, end: Point) -> Crossed | None:
+        """None for a step past the very end of a line, which may or may not set it off."""
+        if here.sides == there.sides:
+            return ()
+        before, after = dict(here.sides), dict(there.sides)
+        side_of = self.space.stage.side_of
+        if any(side_of(line, start) != side_of(line, end) for line in before.keys() ^ after.keys()):
+            return None
+        return tuple((line, side) for line, side in here.sides if after.get(line, side) != side)
+
+    def _join(self) -> list[tuple[int, int]]:
+        """Makes the cells and areas, and gives the contacts that may lie between cells."""
+        space = self.space
+        footings = space.footings
+        bands = [int(y // TILE) << 16 for y in space.ys]
+        tiles = [bands[row] + int(left // TILE) for row, left in zip(space.rows, space.lefts, strict=True)]
+        groups = _Groups(len(footings))
+        borders, seams = [], []
+        for contact in space.contacts():
+            run, other = contact
+            if footings[run] is not footings[other] and not are_level(footings[run], footings[other]):
+                borders.append(contact)
+            elif tiles[run] == tiles[other]:
+                groups.join(run, other)
+            else:
+                seams.append(contact)
+        members: dict[int, list[int]] = defaultdict(list)
+        roots = groups.roots()
+        for run, root in enumerate(roots):
+            members[root].append(run)
+        for run, other in seams:
+            if footings[run].is_fixed and not footings[run].damage:
+                groups.join(run, other)
+        areas: dict[int, int] = {}
+        cells = {}
+        for root, runs in members.items():
+            area = areas.setdefault(groups.root(root), len(areas))
+            middle = runs[len(runs) // 2]
+            point = space.nearest_in(middle, 0, TILE)
+            cell = cells[root] = Cell(area, footings[middle], point)
+            if area == len(self.areas):
+                self.areas.append([])
+            self.areas[area].append(cell)
+        self.cells = list(cells.values())
+        self.cell_of = [cells[root] for root in roots]
+        return borders + seams
+
+    def _link(self, contacts: list[tuple[int, int]]) -> None:
+        footings, cell_of = self.space.footings, self.cell_of
+        alike: dict[tuple[object, ...], list[tuple[int, int]]] = defaultdict(list)
+        ledges: dict[tuple[Cell, Cell], list[tuple[int, int]]] = defaultdict(list)
+        for contact in contacts:
+            for run, other in (contact, contact[::-1]):
+                source, target, here, there = cell_of[run], cell_of[other], footings[run], footings[other]
+                if here.floor - there.floor > STEP or here.floors != there.floors:
+                    ledges[source, target].append((run, other))
+                if source is target:
+                    continue
+                if here.floors or there.floors or here.ceilings or there.ceilings:
+                    alike[source, target, here.floor, here.ceiling, there.floor, there.ceiling].append(
+                        (run, other)
+                    )
+                elif can_step(here[:2], there[:2]):
+                    alike[source, target, here.floor - there.floor > STEP].append((run, other))
+        for choices in alike.values():
+            for run, other in choices[len(choices) // 2 :] + choices[: len(choices) // 2]:
+                start, end = self.space.passage(run, other)
+                if (crossed := self.crossed(footings[run], footings[other], start, end)) is not None:
+                    spots = Spot(start, run), Spot(end, other)
+                    link = Link(cell_of[run], cell_of[other], *spots, footings[run], footings[other], crossed)
+                    link.source.links.append(link)
+                    break
+        for (source, _), choices in ledges.items():
+            picks = {len(choices) // 2} | ({1, len(choices) - 2} if len(choices) > 4 else set())
+            source.ledges += (Spot(self.space.passage(*choices[n])[0], choices[n][0]) for n in sorted(picks))
+
+
+class _Groups:
+    def __init__(self, count: int) -> None:
+        self._parents = list(range(count))
+
+    def root(self, member: int) -> int:
+        parents = self._parents
+        while (parent := parents[member]) != member:
+            parents[member] = member = parents[parent]
+        return member
+
+    def join(self, a: int, b: int) -> None:
+        a, b = self.root(a), self.root(b)
+        if a < b:
+            self._parents[b] = a
+        else:
+            self._parents[a] = b
+
+    def roots(self) -> list[int]:
+        parents = self._parents
+        # A parent always comes before its children.
+        for member, parent in enumerate(parents):
+            parents[member] = parents[parent]
+        return list(parents)

@@ -1,0 +1,34 @@
+import pytest
+
+from apbridge.logic.formats import Format
+from apbridge.scan.request import Request
+from apbridge.scan.scanner import scan
+from apbridge.tune import subject
+from apbridge.tune.solver import solve
+from apbridge.tune.staging import Setting
+from apbridge.wads.game.definitions import read_definitions
+from apbridge.wads.game.library import open_library
+from apbridge.wads.remarks import Remarks
+from tests.wads.build import wad
+
+
+@pytest.fixture
+def solved(tmp_path):
+    """Solves a case in this process."""
+
+    def run(case, **options):
+        path = tmp_path / "case.wad"
+        path.write_bytes(wad(*case.plan.lumps(case.name), *case.others))
+        with open_library([path], game=case.game) as library:
+            request = Request((path,), game=case.game, start=(case.name,))
+            logic = subject.from_scan(scan(request, library, Remarks(), lambda *_: None), Format.STABLE)
+            setting = Setting.of(library, read_definitions(library, Remarks()))
+            job = subject.job_for(logic, case.name, **options)
+            return solve(job, library.maps[case.name].open(), setting)
+
+    return run
+
+
+def needs_of(result, thing):
+    ways = [ways for place, ways in result.ways.items() if place[1:3] == (thing.x, thing.y)]
+    return sorted(map(sorted, ways[0])) if ways else None
