@@ -108,7 +108,7 @@ def _parse(objects: list[Fields], map_name: str, transaction: int) -> Save:
     state = next(filter(None, (_fields(each, "GZAP_RandoState") for each in objects)))
     locations = tuple(
         Location(
-            id=int(fields["apid"]),
+            id=_whole(fields["apid"], least=-(2**31)),
             typename=str(fields.get("ap_typename", "")),
             name=str(fields.get("ap_name", "")),
             is_local=bool(fields.get("flags", 0) & _LOCAL),
@@ -118,10 +118,16 @@ def _parse(objects: list[Fields], map_name: str, transaction: int) -> Save:
         for fields in filter(None, (_fields(each, "GZAP_Location") for each in objects))
     )
     keys = {
-        int(item): int(_fields(objects[index], "GZAP_RandoKey")["held"])
+        int(item): _whole(_fields(objects[index], "GZAP_RandoKey")["held"])
         for item, index in state.get("keys", {}).items()
     }
     return Save(str(state["slot_name"]), map_name, transaction, locations, keys)
+
+
+def _whole(number: Any, least: int = 0) -> int:
+    if not least <= number < 2**32:
+        raise ValueError("it holds a number that no engine writes")
+    return int(number)
 
 
 def _fields(thing: Fields | None, class_name: str) -> Fields:
