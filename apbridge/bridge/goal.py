@@ -7,6 +7,9 @@ from apbridge.bridge.ledger import CONFIRMED, DOUBTED, HELD, OWED, Ledger
 from apbridge.bridge.name_lookup import NameLookup
 from apbridge.bridge.saved import Document
 
+_PATIENCE_FOR_NAMES = 120.0
+"""Without the patch, only their names show which items are clear tokens."""
+
 
 class Goal:
     def __init__(self, ledger: Ledger, files: Files, saved: Document) -> None:
@@ -63,7 +66,9 @@ class Goal:
             return False
         if not self._is_vouched_for:
             rules = self._files.rules
-            if not rules and (self._files.is_unsettled() or not names.are_settled([room.game])):
+            if not (rules and rules.clear_tokens) and (
+                self._files.is_unsettled() or not names.are_settled([room.game], _PATIENCE_FOR_NAMES)
+            ):
                 return False
             self.note_items(room)
             if doubt := guards.why_not_won(room, rules, self._tokens):

@@ -45,11 +45,12 @@ def why_not_won(room: Room, rules: Rules | None, received: Collection[int]) -> s
     return "no level is cleared" if clear_tokens(room, None) and not received else ""
 
 
-def first_locked(room: Room, maps: list[str]) -> str:
-    """Of these, the first that needs an item for access which the room has not given."""
+def first_locked(room: Room, maps: list[str], given: Collection[int]) -> str:
+    """Of these, the first for which the room has given no access. `given` it may since have lost."""
     items = room.names[room.game].items.items()
     access = {scope_of_item(name).upper(): item for item, name in items if is_access(name)}
-    return next((name for name in maps if name in access and not room.totals[access[name]]), "")
+    locked = {name for name, item in access.items() if not room.totals[item] and item not in given}
+    return next((name for name in maps if name in locked), "")
 
 
 def is_from_this_room(save: Save, room: Room, ledger: Ledger) -> bool:

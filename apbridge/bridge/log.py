@@ -68,6 +68,8 @@ class Log:
     def note_file(self, path: str) -> None:
         if not path.lower().endswith(".wad") and len(path) < _MAX_PATH and len(self.files) < _MAX_FILES:
             self.files.append(path)
+            if len(self.files) == _MAX_FILES:  # the engine's own come first, and the patch near the end
+                del self.files[_MAX_FILES // 3]
 
     def begin_engine(self, release: Release) -> None:
         self.release, self.interrupted, self.run = release, None, None

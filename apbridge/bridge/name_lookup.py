@@ -20,9 +20,9 @@ class NameLookup:
         self._room = room
         self._asked_at: dict[str, float] = {}
 
-    def are_settled(self, titles: Iterable[str]) -> bool:
+    def are_settled(self, titles: Iterable[str], patience: float = PATIENCE) -> bool:
         """Ask for any that are missing, and tell whether there is none left to wait for."""
-        waiting = [title for title in titles if self._is_awaited(title)]
+        waiting = [title for title in titles if self._is_awaited(title, patience)]
         return not waiting
 
     def loaded(self, title: str, package: NamePackage | None) -> None:
@@ -36,7 +36,7 @@ class NameLookup:
         if package.checksum and package.checksum == self._room.checksums.get(title):
             self._context.emit(SaveNames(title, package))
 
-    def _is_awaited(self, title: str) -> bool:
+    def _is_awaited(self, title: str, patience: float) -> bool:
         if title in self._room.names or title == "Archipelago":
             return False
         if title not in self._asked_at:
@@ -45,4 +45,4 @@ class NameLookup:
                 self._context.emit(LoadNames(self._game, title, checksum))
             else:
                 self.loaded(title, None)
-        return self._context.is_within(PATIENCE, self._asked_at[title])
+        return self._context.is_within(patience, self._asked_at[title])

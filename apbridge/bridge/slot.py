@@ -369,10 +369,11 @@ class Slot:
     def _judge_maps(self, room: Room) -> None:
         if not ((run := self.run) and run.unjudged_maps and room.game in room.names):
             return
-        # In a one-player game, the check that opens a map may be on its way, or still in a save.
-        if self.is_solo and (self.ledger.owed or self.files.is_unsettled()):
+        # The check that opens a map may be on its way, or in a one-player game still in a save.
+        if self.ledger.owed or (self.is_solo and self.files.is_unsettled()):
             return
-        if not run.locked_map and (locked := guards.first_locked(room, run.unjudged_maps)):
+        locked = guards.first_locked(room, run.unjudged_maps, run.outbox.items())
+        if locked and not run.locked_map:
             run.locked_map = locked
             self._alert(guards.locked_map_warning(locked), ALWAYS)
         run.unjudged_maps.clear()

@@ -2,7 +2,9 @@
 
 import pytest
 
-from apbridge.bridge import events
+from apbridge.bridge import effects, events
+from apbridge.bridge.seed import Rules
+from apbridge.sim.game import Game
 from apbridge.sim.room import Progress, Room
 from tests.bridge.rig import Rig
 from tests.bridge.worlds import rules, with_clear_tokens
@@ -137,3 +139,54 @@ def test_open_map_brings_no_warning(rig, map_name):
     rig.room.check(2, [502])
     rig.settle()
     assert not rig.play(rig.game.enter(map_name)).told(_LOCKED)
+
+
+@pytest.mark.parametrize("known", [None, Rules(False, 0, [], {}, [])], ids=["no patch", "unknown form"])
+def test_goal_waits_for_the_names_by_which_it_is_judged(known):
+    rig = Rig(with_clear_tokens(), rules=known)
+    answer, unanswered = rig.room.receive, []
+    rig.room.receive = lambda *asked: unanswered.append(asked) if is_about_names(asked[1]) else answer(*asked)
+    rig.launch_game(load=won_save())
+    rig.wait(30)
+    assert unanswered and not rig.room.progress.goals
+    answer(*unanswered[0])
+    rig.settle()
+    assert not rig.room.progress.goals and rig.told("no level is cleared")
+
+
+def test_honest_win_goes_even_if_the_names_never_come():
+    rig = Rig(with_clear_tokens())
+    answer = rig.room.receive
+    rig.room.receive = lambda client, frame: is_about_names(frame) or answer(client, frame)
+    rig.play().play(rig.game.pick_up(101) + rig.game.pick_up(201) + rig.game.win())
+    rig.wait(125)
+    assert rig.room.progress.goals == [1]
+
+
+def is_about_names(frame):
+    return "GetDataPackage" in str(frame)
+
+
+def test_patch_is_known_behind_any_number_of_other_files():
+    rig = Rig(with_clear_tokens(), rules=rules())
+    game = Game(rig.world, len(rig.lump))
+    rig.write(game.start(1, ["uzdoom.pk3", *(f"{number}.pk3" for number in range(500)), "patch.pk3", "ipc/"]))
+    rig.write(game.enter())
+    rig.relay()
+    (survey,) = (effect for effect in rig.emitted if isinstance(effect, effects.Survey))
+    assert {"uzdoom.pk3", "patch.pk3"} <= set(survey.files) and len(survey.files) < 100
+
+
+@pytest.mark.parametrize("finder", [1, 2])
+def test_access_that_a_room_lost_in_a_crash_brings_no_warning(finder):
+    world = with_clear_tokens()
+    world.players[1].placements[102] = world.players[2].placements[502]
+    rig = Rig(world, rules=rules()).play()
+    rig.play(rig.game.pick_up(103))
+    rig.play(rig.game.pick_up(102)) if finder == 1 else rig.room.check(2, [502])
+    rig.settle()
+    rig.replace_room(None)
+    rig.play(rig.game.enter("MAP02"))
+    rig.replace_room(Room(world, progress=Progress([(1, 103)])))
+    rig.settle()
+    assert rig.snapshot().room.state == "connected" and not rig.told(_LOCKED)
