@@ -77,6 +77,8 @@ class Outbox:
         """The highest total of each item that the game has acknowledged."""
         self.counted = Counter(self.delivered if counted is None else counted)
         """For a key, the copies that the game is known to hold."""
+        self.holds_marks = False
+        """While set, other maps' CHECKED, all TRACK and all repeats wait."""
         self._keys: dict[int, int] = {}
         self._offered = dict(self.delivered)
         self._is_near: Callable[[Message], bool] = lambda message: isinstance(message, Item)
@@ -153,7 +155,8 @@ class Outbox:
         """Move waiting messages into the lump, the most urgent first. Tell whether any moved."""
         last_id = self.last_id
         if all(self._try_launch(copy, 1.0) for copy in self._missing_copies()):
-            for lane, share in zip(self._lanes, _SHARE_OF_LANE, strict=True):
+            lanes = self._lanes[: _Lane.CHECKS] if self.holds_marks else self._lanes
+            for lane, share in zip(lanes, _SHARE_OF_LANE, strict=False):
                 moved = []
                 for key, message in lane.items():
                     if not self._try_launch(message, share):

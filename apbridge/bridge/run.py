@@ -54,6 +54,8 @@ class Run:
         self.deaths = Deaths(context, self.outbox, saved.get("died_at", 0.0))
         self.key_count = KeyCount(context, saved.get("key_count", {}))
         self.counted_keys: set[int] = set()
+        self.repeated: dict[int, int] = {}
+        """Each item's total when the latest level was entered."""
         self._context = context
         self._has_changed = False
         self._receipts = Receipts()

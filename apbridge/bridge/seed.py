@@ -1,7 +1,7 @@
 """What the bridge learns of a game from its patch and its saves."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 from apbridge.bridge.saved import Document
 
@@ -17,9 +17,11 @@ class Rules:
     """By map, the item that makes it count as cleared."""
     keys: list[list[int]]
     """For each: its id, its copies in the seed, and the copies that a new game starts with."""
+    local_items: list[int] = field(default_factory=list)
+    """Those that the game also hands out itself, at locations that the room does not have."""
 
     def save(self) -> Document:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def copies_of(self, item: int) -> int:
         """0 for an item that is no key."""

@@ -7,6 +7,7 @@ from apbridge.archipelago.room import Room
 from apbridge.bridge import hints
 from apbridge.bridge.files import Files
 from apbridge.bridge.item_names import key_of_item, map_of_location, may_be_key, scope_of_item
+from apbridge.bridge.key_count import HUB
 from apbridge.bridge.name_lookup import NameLookup
 from apbridge.bridge.run import Run
 from ipc.messages import Checked, Hint, Item, Message, Peek, Reach
@@ -63,6 +64,7 @@ class Supply:
             return
         if self.room:
             self._aim(run, self.room)
+        run.outbox.holds_marks = self._could_outrank_a_save(run)
         if run.needs_repeat:
             run.needs_repeat = False
             self._repeat(run)
@@ -83,14 +85,25 @@ class Supply:
 
     def _repeat(self, run: Run) -> None:
         """A loaded save replaces what the game was given, and between levels it drops what it reads."""
-        items = [item for item, total in run.outbox.items().items() if self._is_counted(item, total) is False]
+        totals = run.outbox.items()
+        items = {item for item, total in totals.items() if self._is_counted(item, total) is False}
         # Tracking is slow to take, so it goes again only after what may be New Game and then Load.
-        may_be_load = any(save.map == run.map for save in self._files.saves.values())
-        run.repeat(
-            set(items) - run.counted_keys,
-            self._hint_messages(run),
-            tracking=run.levels_entered == 2 and may_be_load,
-        )
+        rules, saves = self._files.rules, self._files.saves.values()
+        may_be_load = run.levels_entered == 2 and any(save.map == run.map for save in saves)
+        if rules:  # an ITEM undoes the copies that the game has handed out itself
+            items -= {item for item in rules.local_items if totals.get(item) == run.repeated.get(item)}
+        run.repeated = totals
+        run.repeat(items - run.counted_keys, self._hint_messages(run), tracking=may_be_load)
+
+    def _could_outrank_a_save(self, run: Run) -> bool:
+        """Whether this may be New Game before a Load, in a game whose items no room can restore.
+
+        On a load the mod keeps the state that has had more changes, and every CHECKED and TRACK is one.
+        """
+        files = self._files
+        if not (files.rules and files.rules.solo and run.map == HUB and run.levels_entered == 1):
+            return False
+        return files.is_unsettled() or any(save.unconfirmed for save in files.saves.values())
 
     def _count_keys(self, run: Run) -> None:
         if not (rules := self._files.rules):

@@ -1,6 +1,7 @@
 """What a load takes from the game, and what a save holds that no log does."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,7 @@ from apbridge.bridge import events
 from apbridge.sim.room import Room
 from apbridge.sim.world import large_world
 from tests.bridge.rig import Rig
-from tests.bridge.worlds import KEY, rules, three_red_keys
+from tests.bridge.worlds import KEY, rules, solo_world, three_red_keys
 
 
 def well_played(rig):
@@ -43,6 +44,40 @@ def test_tracking_comes_again_after_new_game_and_load_but_not_at_every_level():
     assert rig.play(rig.game.load(saved)).game.tracked == {102: "IL"}
     rig.game.batches.clear()
     assert not any("TRACK" in batch for batch in rig.play(rig.game.enter("MAP02")).game.batches)
+
+
+def test_new_one_player_game_is_not_changed_so_much_that_it_outranks_the_save():
+    rig = Rig(solo_world(), rules=rules(solo=True)).play()
+    rig.play(rig.game.pick_up(102))
+    rig.game.items[3] += 1  # which the mod hands out itself, so that no room can restore it
+    saved = rig.save_game(unconfirmed=[102])
+    rig.launch_game(at="GZAPHUB")
+    rig.settle()
+    reachable = dict.fromkeys([101, 103, 104], "IL")
+    rig.handle(events.Reachable(rig.bridge.current.game, reachable))
+    rig.settle()
+    rig.play(rig.game.load(saved))
+    assert rig.game.items[3] == 1
+    assert rig.game.tracked == reachable and rig.game.checked == {102}
+
+
+def test_one_player_game_with_no_save_to_protect_is_tracked_in_the_hub():
+    rig = Rig(solo_world(), rules=rules(solo=True))
+    rig.launch_game(at="GZAPHUB")
+    rig.save_game()
+    rig.settle()
+    rig.handle(events.Reachable(rig.bridge.current.game, {102: "IL"}))
+    rig.settle()
+    assert rig.game.tracked == {102: "IL"}
+
+
+def test_item_that_the_game_also_hands_out_itself_is_not_reset_at_every_level():
+    rig = Rig(rules=replace(rules(), local_items=[3]), show=frozenset()).play()
+    rig.game.in_level = False
+    rig.play(rig.game.pick_up(102))
+    assert rig.play(rig.game.enter("MAP02")).game.items[3] == 1
+    rig.game.items[3] += 4
+    assert rig.play(rig.game.enter("MAP01")).game.items[3] == 5
 
 
 def test_heading_that_no_bridge_saw_is_made_up_for():

@@ -25,6 +25,7 @@ def write_seed(path, seed, *, levels=2, **more):
         apstate.win_conditions.nrof_maps = {levels};
         apstate.RegisterItem(6, "GZAP_LevelCleared_MAP01", "Level Clear (MAP01)");
         apstate.RegisterItem(7, "GZAP_LevelCleared_MAP02", "Level Clear (MAP02)");
+        locations_to_items.Insert(400, 5);
         apstate.RegisterKey("MAP01", "Orb", "Orb", 8)
           .AddMap(apstate, "MAP01");"""
     return write_patch(path, extra=script, **more)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from apbridge.folder import Folder
 from apbridge.launch import zips
 from apbridge.launch.patch import read_loose_patch
-from apbridge.launch.saves import zds
+from apbridge.launch.saves import survey, zds
 from apbridge.launch.saves.own_folder import gather, own_folder
 from apbridge.launch.saves.places import save_places
 from apbridge.launch.saves.seed import read_seed
@@ -33,7 +33,7 @@ class TestReading:
     def test_patch_gives_its_rules(self, patch):
         seed = read_seed(patch)
         assert (seed.levels_to_clear, seed.clear_tokens, seed.keys) == (2, {"MAP01": 6, "MAP02": 7}, {8: 2})
-        assert len(seed.placements) == 15 and seed.is_distinctive()
+        assert len(seed.placements) == 15 and seed.is_distinctive() and seed.local_items == {5}
 
     def test_save_gives_its_newest_state(self, tmp_path):
         save = read_save(write_save(tmp_path / "a.zds", "A", checked=[102], orbs=2))
@@ -63,6 +63,11 @@ class TestReading:
         monkeypatch.setattr(module, limit, 2)
         with pytest.raises(UnreadableSave, match=cause):
             read_save(write_save(tmp_path / "a.zds", "A"))
+
+    @pytest.mark.parametrize("orbs", [float("inf"), float("nan"), 10**30, -1])
+    def test_number_that_no_engine_writes_is_refused(self, tmp_path, orbs):
+        with pytest.raises(UnreadableSave):
+            read_save(write_save(tmp_path / "a.zds", "A", orbs=orbs))
 
     def test_packing_that_python_cannot_limit_is_refused(self, tmp_path):
         with zipfile.ZipFile(tmp_path / "a.zds", "w", zipfile.ZIP_BZIP2) as archive:
@@ -146,6 +151,16 @@ class TestSurvey:
         )
         assert first["saves"][str(other.resolve())] is None and first["rules"]["keys"] == [[8, 2, 0]]
         assert not self.ask(patch, known=first["stamps"])["saves"]
+
+    def test_rules_come_however_many_saves_there_are_and_the_newest_are_read_first(
+        self, patch, usual, monkeypatch
+    ):
+        monkeypatch.setattr(survey, "_READING_TIME", -1)
+        older, newer = (write_save(usual / name, "A").resolve() for name in ("a.zds", "b.zds"))
+        os.utime(older, (1, 1))
+        first = self.ask(patch)
+        assert first["rules"]["levels_to_clear"] == 2 and list(first["saves"]) == [str(newer)]
+        assert list(self.ask(patch, known=first["stamps"])["saves"]) == [str(older)]
 
     def test_another_games_patch_is_not_taken(self, patch):
         assert self.ask(patch, seed="123") == {}

@@ -21,6 +21,7 @@ _CLEAR_TOKEN_BEFORE_0_8 = re.compile(
     r'\.RegisterMap\("(?P<map>[^"]+)", "\w*"(?:, \d+){3}, (?P<id>\d+), \d+\)'
 )
 _KEY = re.compile(r'\.RegisterKey\(.*"(\w+)", (\d+)\)((?:\s*\.AddMap\(apstate, "[^"]+"\))*)')
+_HANDED_OUT = re.compile(r"locations_to_items\.Insert\(-?\d+, (\d{1,9})\)")
 _GRANTED = re.compile(r"\.GrantItem\((\d+)\)")
 # The engine holds one of each at most, so that further copies count for nothing.
 _PLAIN_KEY = re.compile(r"(Red|Blue|Yellow)(Card|Skull)|Key(Blue|Green|Yellow)", re.IGNORECASE)
@@ -45,6 +46,8 @@ class Seed:
     keys: dict[int, int]
     """How many copies each key has."""
     starting_keys: Counter[int]
+    local_items: set[int]
+    """Those that the game hands out itself."""
 
     def is_distinctive(self) -> bool:
         """False where so little was shuffled that another seed may well have the same placements."""
@@ -73,6 +76,7 @@ def read_seed(patch: Path) -> Seed:
         clear_tokens={match["map"].upper(): int(match["id"]) for match in tokens},
         keys=keys,
         starting_keys=Counter(item for item in map(int, _GRANTED.findall(script)) if item in keys),
+        local_items=set(map(int, _HANDED_OUT.findall(script))),
     )
 
 

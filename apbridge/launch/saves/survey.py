@@ -7,6 +7,7 @@ standard input, and the answer goes back the same way; `apbridge.daemon.surveys`
 import json
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,6 +38,10 @@ class Question:
     """Saves that need not be read again, unless their time or size is another by now."""
 
 
+_READING_TIME = 30.0
+"""Older saves are left after this, since the goal cannot be judged well without the answer's rules."""
+
+
 def answer(question: Question) -> dict[str, Any]:
     files = list(_located(question))
     if not (patch := next(_patches(files, question.game), None)):
@@ -51,12 +56,17 @@ def answer(question: Question) -> dict[str, Any]:
         with suppress(OSError):
             stat = path.stat()
             stamps[str(path)] = [stat.st_mtime_ns, stat.st_size]
-    for name, stamp in stamps.items():
-        if question.known.get(name) != stamp:
-            saves[name] = None
-            with suppress(UnreadableSave):
-                if (save := read_save(Path(name))) and save.is_of(patch.slot, seed):
-                    saves[name] = _summary(save, patch, seed) | {"time": stamp[0] / 1e9}
+    deadline = time.monotonic() + _READING_TIME
+    for name, stamp in sorted(stamps.items(), key=lambda each: each[1], reverse=True):
+        if question.known.get(name) == stamp:
+            continue
+        if saves and time.monotonic() > deadline:
+            del stamps[name]  # so that the next survey reads it
+            continue
+        saves[name] = None
+        with suppress(UnreadableSave):
+            if (save := read_save(Path(name))) and save.is_of(patch.slot, seed):
+                saves[name] = _summary(save, patch, seed) | {"time": stamp[0] / 1e9}
     return {
         "patch": str(patch.path),
         "rules": {
@@ -64,6 +74,7 @@ def answer(question: Question) -> dict[str, Any]:
             "levels_to_clear": seed.levels_to_clear,
             "must_clear": seed.must_clear,
             "clear_tokens": seed.clear_tokens,
+            "local_items": sorted(seed.local_items),
             "keys": [[key, copies, seed.starting_keys[key]] for key, copies in seed.keys.items()],
         },
         "folders": sorted(_to_follow([place.folder for place in places])),
