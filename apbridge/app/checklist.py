@@ -1,5 +1,6 @@
 """What a game needs, as rows for the page. `launch.plan` does the looking, as it does for `play`."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -43,10 +44,12 @@ def checklist(errand: Errand, game: str) -> Answer:
         "slot": patch.slot,
         "wad": patch.wad,
         "solo": patch.is_solo,
-        "engine": _row(found.engine, [found.engine.found], ENGINE_SITE) | {"is_set": bool(settings.engine)},
-        "mod": _row(found.mod, [found.mod.found], MOD_SITE)
+        "engine": _row(errand, found.engine, [found.engine.found], ENGINE_SITE)
+        | {"is_set": bool(settings.engine)},
+        "mod": _row(errand, found.mod, [found.mod.found], MOD_SITE)
         | {"wanted": str(patch.build), "is_set": bool(settings.mod)},
         "wads": _row(
+            errand,
             found.wads,
             [path for path in (wads.iwad, *wads.files) if path not in added] if wads else [],
             _FREEDOOM_SITE if "freedoom" in patch.wad.lower() else _IDGAMES,
@@ -67,12 +70,14 @@ def _apworld_row(errand: Errand, files: GameFiles, settings: Settings) -> Answer
     return {"state": "found", "files": apworlds[:1]}
 
 
-def _row(outcome: Outcome[Any], files: list[Any], site: str) -> Answer:
+def _row(errand: Errand, outcome: Outcome[Any], files: list[Any], site: str) -> Answer:
+    """A dropped file is called by its name alone, since the player never chose its folder."""
+    dropped = re.compile(rf"{re.escape(str(errand.folder.uploads))}[/\\]\w+[/\\]")
     return {
         "state": outcome.state,
         "files": list(filter(None, files)),
-        "problem": outcome.problem and outcome.problem.remark.cause,
-        "warnings": [warning.cause for warning in outcome.warnings],
+        "problem": outcome.problem and dropped.sub("", outcome.problem.remark.cause),
+        "warnings": [dropped.sub("", warning.cause) for warning in outcome.warnings],
         "site": site,
     }
 

@@ -9,7 +9,7 @@ from apbridge.launch import LaunchError, NotFound, Remark, some_of
 from apbridge.launch.builds import Build, Fit, fit, names_defined
 from apbridge.launch.zips import DAMAGE, read_lump, read_member
 
-MOD_SITE = "https://github.com/ToxicFrog/doom-mods"
+MOD_SITE = "https://github.com/ToxicFrog/doom-mods/tree/HEAD/gzap#downloads"
 
 _BANNER = re.compile(r'"Loading (\w+Archipelago) client library version %s",\s*"([^"]*)"')
 _SOURCE = re.compile(r"ca\.ancilla\.gzap/.*\.zsc?")

@@ -1,12 +1,15 @@
 import json
 import os
 import shutil
+import struct
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from apbridge.app.uploads import MAX_BYTES, MAX_NAME_BYTES, safe_name
+from apbridge.app.downloads import unpack
+from apbridge.app.names import MAX_NAME_BYTES, safe_name
+from apbridge.app.uploads import MAX_BYTES
 from apbridge.feed import CommandError
 from apbridge.launch import LaunchError
 from tests.harness import wait_for
@@ -52,12 +55,56 @@ def test_dropped_files_complete_the_checklist_one_by_one(app, shelf):
         return [needs[name]["state"] for name in ("mod", "wads", "apworld")]
 
     assert states() == ["missing"] * 3
-    app.upload(write_mod(shelf.path / "old" / "mod.pk3", product="gzArchipelago"), game=game)
+    answer = app.upload(write_mod(shelf.path / "old" / "mod.pk3", product="gzArchipelago"), game=game)
+    assert answer["is_wrong"] and "this game needs UZArchipelago 0.8.5" in answer["said"]
+    assert "found: mod.pk3 is gzArchipelago" in app.errand("checklist", game=game)["mod"]["problem"]
     assert states() == ["wrong", "missing", "missing"]
     for path in (shelf.mod, shelf.iwad, write_apworld(shelf.path / "renamed (1).apworld")):
         app.upload(path, game=game)
     assert states() == ["found"] * 3
     assert app.kept().count("mod.pk3") == 2
+
+
+@pytest.mark.parametrize("folder", ["", "moon-0.13.0/", "..\\..\\"])
+def test_a_game_is_taken_out_of_the_zip_that_it_came_in(app, shelf, tmp_path, folder):
+    other = write_wad(tmp_path / "other.wad", {"E1M1": "x"}, iwad=True)
+    members = {"moon1.wad": other.read_bytes(), "moon2.wad": shelf.iwad.read_bytes(), "setup.exe": "MZ"}
+    download = write_zip(tmp_path / "moon.zip", {folder + name: data for name, data in members.items()})
+    app.start()
+    game = app.upload(shelf.patch)["game"]
+    answer = app.upload(download, game=game)
+    assert answer == {"said": "moon2.wad has all the maps of Moonbase.", "is_wrong": False}
+    wads = app.errand("checklist", game=game)["wads"]
+    assert wads["state"] == "found" and list(map(os.path.basename, wads["files"])) == ["moon2.wad"]
+    assert app.kept() == sorted([shelf.patch.name, "moon1.wad", "moon2.wad"])
+
+
+def test_a_pack_in_a_subfolder_is_unpacked_with_its_textures(app, shelf, tmp_path):
+    pack, textures = write_wad(tmp_path / "b", MOONBASE), write_wad(tmp_path / "a", {})
+    members = {"moon/moon_b.wad": pack.read_bytes(), "moon/moon_a.wad": textures.read_bytes()}
+    app.start()
+    game = app.upload(shelf.patch)["game"]
+    app.upload(write_wad(tmp_path / "doom2.wad", {"MAP01": "x"}, iwad=True), game=game)
+    app.upload(write_zip(tmp_path / "moon.zip", members), game=game)
+    wads = app.errand("checklist", game=game)["wads"]
+    names = [list(map(os.path.basename, wads[part])) for part in ("files", "companions")]
+    assert names == [["doom2.wad", "moon_b.wad"], ["moon_a.wad"]]
+
+
+@pytest.mark.parametrize(
+    "members", [{"a.wad": "PWAD", "a.deh": ""}, {"maps/map01.wad": "PWAD"}, {"a.txt": ""}]
+)
+def test_a_zip_that_the_engine_loads_is_left_whole(tmp_path, members):
+    assert unpack(write_zip(tmp_path / "a.zip", members), tmp_path / "out", print) == []
+
+
+def test_a_zip_is_measured_before_it_is_unpacked(app, tmp_path):
+    data = bytearray(write_zip(tmp_path / "a.zip", {"big/a.wad": "PWAD"}).read_bytes())
+    struct.pack_into("<I", data, data.index(b"PK\1\2") + 24, MAX_BYTES + 1)
+    app.start()
+    with pytest.raises(CommandError, match="over the limit of 1 GiB"):
+        app.errand("upload", bytes(data), name="a.zip")
+    assert app.kept() == []
 
 
 def test_a_wrong_file_is_told_why_and_is_not_kept(app, shelf, tmp_path):
@@ -70,13 +117,15 @@ def test_a_wrong_file_is_told_why_and_is_not_kept(app, shelf, tmp_path):
     (options := tmp_path / "Marine.yaml").write_text("name: Marine")
     reasons = {
         cut: "cut.pk3.* Download it again",
-        text: "notes.wad.* Download it again",
+        text: "notes.wad is not a WAD.* Download it again",
         empty: "empty.pk3 is empty",
         program: "gzdoom.exe is a program",
-        options: "Marine.yaml is not a patch",
+        options: "Marine.yaml holds a player's options",
         write_wad(tmp_path / "other.wad", {"MAP01": "x"}): "other.wad has none of the maps of Moonbase",
         write_zip(tmp_path / "guns.pk3", {"ZSCRIPT": ""}): "guns.pk3 is not a patch.*Load another file",
-        write_zip(tmp_path / "free.zip", {"free/a.wad": ""}): "Unpack free.zip first",
+        write_zip(tmp_path / "free.zip", {"free/a.wad": "?"}): "^a.wad is not a WAD",
+        write_zip(tmp_path / "all.zip", {f"{n}.pk3": "" for n in range(21)}): "Unpack all.zip first",
+        write_zip(tmp_path / "uz.zip", {"uz/uzdoom.exe": "", "uz/lights.pk3": ""}): "uz.zip is the engine",
         write_zip(tmp_path / "AP_1.zip", {"AP_1.archipelago": ""}): "none of its players has a gzDoom patch",
         write_zip(tmp_path / "uzdoom.apworld", {"uzdoom/__init__.py": ""}): "holds no WAD's logic",
         write_apworld(tmp_path / "zdoom_tnt.apworld", "TNT"): "of TNT, but this game is Moonbase",

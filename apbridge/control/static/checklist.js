@@ -136,9 +136,10 @@ export class Checklist {
       wads,
       [
         remedy(
-          "Drop the WAD here. Doom and Heretic come from Steam or GOG. Free ones are on ",
-          outside(new URL(wads.site).hostname.replace("www.", ""), wads.site),
-          ".",
+          "Drop the WAD here, or the zip that it came in. ",
+          wads.site.includes("freedoom")
+            ? [outside("Download Freedoom", wads.site), ", which is free."]
+            : ["Doom and Heretic come from Steam or GOG, and most map packs from ", outside("the idgames archive", wads.site), "."],
         ),
       ],
       wads.added.map((path, number) =>

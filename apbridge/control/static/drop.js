@@ -64,7 +64,7 @@ export class Drop {
     try {
       const fields = { name: file.name.toWellFormed(), game: this.#games.chosen ?? "", as_extra: asExtra };
       const answer = await this.#link.errand("upload", fields, file, progress);
-      if (answer.said) fill(row, mark("good", "Kept"), h("p", answer.said));
+      if (answer.said) fill(row, answer.is_wrong ? mark("wait", "Kept, but not what this game needs") : mark("good", "Kept"), h("p", answer.said));
       else row.remove();
       this.#games.take(answer);
     } catch (error) {

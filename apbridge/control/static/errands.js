@@ -5,9 +5,13 @@ import { icon } from "./icons.js";
 
 export const fileName = (path) => path.split(/[/\\]/).at(-1);
 
+const DROPPED = /[/\\]files[/\\][0-9a-f]{12}$/;
+
 /** A file by its name, and its folder in small print. */
-export const file = (path, ...more) =>
-  h("div.file", h("bdi.name", fileName(path)), h("bdi.folder", { title: path }, path.slice(0, -fileName(path).length - 1)), more);
+export function file(path, ...more) {
+  const folder = path.slice(0, -fileName(path).length - 1);
+  return h("div.file", h("bdi.name", fileName(path)), h("bdi.folder", { title: path }, DROPPED.test(folder) ? "dropped on this page" : folder), more);
+}
 
 export const button = (label, click, attributes = {}) => h("button.button", { type: "button", click, ...attributes }, label);
 
@@ -27,7 +31,7 @@ export async function attempt(control, problem, work) {
   try {
     await work();
   } catch (error) {
-    fill(problem, withCode(error.message));
+    fill(problem, withCode(error.message)).scrollIntoView({ block: "nearest" });
   } finally {
     if (control) set(control, { "aria-busy": null });
   }

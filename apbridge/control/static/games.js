@@ -81,6 +81,7 @@ export class Games {
   take({ game, slots, offer, name, link }) {
     const pick = (slot) => button(said(slot), (event) => this.open(offer, slot, event.currentTarget));
     if (game || slots) fill($("slots"), slots && [h("p", said(name), " holds several patches. Which player are you?"), h("div.actions", slots.map(pick))]);
+    fill($("play-problem"));
     if (link) this.#offerLink(link);
     if (game) this.#choose(game);
     else this.#checklist.refresh();
