@@ -181,6 +181,10 @@ _START_IN_SECRET = [Room(floor, special=0x480) for floor in (0, 16, 0)]
 _ONE_PATCH = "Patch File for DeHackEd v3.0\nDoom version = 19\nPatch format = 6\n\n"
 KEY_FOR_SHOTGUN = _ONE_PATCH + "Thing 78\nID # = 5\n\nThing 48\nID # = 2001\n"
 LOOT = Map(spread([SHOTGUN, 2019, 2013, 2002]))
+BARE_START = wad(
+    *(lump for n in (1, 2, 3) for lump in Map(spread([2019])).lumps(f"MAP0{n}")),
+    *Map(spread([*[MEDIKIT] * 8, STIMPACK])).lumps("MAP04"),
+)
 NO_BRACE = """map MAP01 "One"
 {
 next = "MAP02"

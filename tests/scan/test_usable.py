@@ -173,9 +173,7 @@ def test_with_too_few_checks_the_flag_that_is_told_cures_it(run):
 
 
 def test_where_the_first_maps_are_bare_it_tells_which_to_open(run):
-    bare = Map(spread([2019])).lumps
-    stocked = Map(spread([*[MEDIKIT] * 8, CLIP])).lumps
-    data = wad(*bare("MAP01"), *bare("MAP02"), *bare("MAP03"), *stocked("MAP04"))
+    data = cases.BARE_START
     flags = re.search(r"Scan again with (.*?), which", run("a.wad", data, check_status=1).notes)[1]
     assert flags == "--big Medikit --open MAP04"
     assert run("a.wad", data, *flags.split()).ranks == [
