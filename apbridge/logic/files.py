@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from json.encoder import encode_basestring as _quote
 from pathlib import Path
 from typing import Any
 
@@ -209,11 +210,16 @@ def _format_long_map(fields: Mapping[str, Any]) -> str:
 
 
 def _format_object(fields: Mapping[str, Any]) -> str:
-    return "{ " + ", ".join(_format_field(name, value) for name, value in fields.items()) + " }"
+    return "{ " + ", ".join([_format_field(name, value) for name, value in fields.items()]) + " }"
 
 
 def _format_field(name: str, value: Any) -> str:
-    if isinstance(value, dict):
+    # An encoder takes far longer to start than to write one of the plain values that most fields hold.
+    if isinstance(value, str):
+        text = _quote(value)
+    elif type(value) is int:
+        text = str(value)
+    elif isinstance(value, dict):
         text = _format_object(value)
     elif name == "pos":
         text = _to_compact_json(value)
@@ -221,4 +227,4 @@ def _format_field(name: str, value: Any) -> str:
         text = f"[ {_to_json(value)[1:-1]} ]"
     else:
         text = _to_json(value)
-    return f"{_to_json(name)}: {text}"
+    return f"{_quote(name)}: {text}"
