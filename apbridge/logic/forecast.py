@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from random import Random
 
 from apbridge.logic.check import Checked
@@ -80,24 +81,25 @@ def _obstacle(game: SoloGame) -> str:
     if len(game.pool) > len(game.places):
         return f"it has {len(game.pool)} levels, keys and weapons to find, and only {len(game.places)} checks"
     if game.lacks_filler:
-        return "it has no items to fill its spare checks with"
+        return "the apworld finds no items to fill its spare checks with"
     return "too few checks are open at the start"
 
 
 def _remedies(wad: Wad, usual: Settings) -> Iterator[Settings]:
     """More starting levels, in the WAD's order. Other options change only where no levels will do."""
-    for checks in Checks:
-        for with_keys in dict.fromkeys((usual.start_with_keys, not wad.has_hubs)):
-            settings = replace(usual, start_with_keys=with_keys, checks=checks)
-            everything = set_up(wad, replace(settings, starting_levels=tuple(wad.maps.values())))
-            if not _is_reliable(everything):
-                continue
-            # A starting level needs no weapons, and may come with a key that the pool lacks.
-            first = {*usual.starting_levels, *cut_off_maps(set_up(wad, settings))}
-            others = sorted((map for map in wad.maps.values() if map not in first), key=lambda map: map.rank)
-            for count in _growing(len(others)):
-                chosen = first.union(others[:count])
-                yield replace(settings, starting_levels=tuple(m for m in wad.maps.values() if m in chosen))
+    keys = dict.fromkeys((usual.start_with_keys, not wad.has_hubs))
+    automaps = (False, True) if wad.format is Format.STABLE else (False,)
+    for checks, with_automaps, with_keys in product(Checks, automaps, keys):
+        settings = Settings(usual.starting_levels, with_keys, checks, with_automaps)
+        everything = set_up(wad, replace(settings, starting_levels=tuple(wad.maps.values())))
+        if not _is_reliable(everything):
+            continue
+        # A starting level needs no weapons, and may come with a key that the pool lacks.
+        first = {*usual.starting_levels, *cut_off_maps(set_up(wad, settings))}
+        others = sorted((map for map in wad.maps.values() if map not in first), key=lambda map: map.rank)
+        for count in _growing(len(others)):
+            chosen = first.union(others[:count])
+            yield replace(settings, starting_levels=tuple(m for m in wad.maps.values() if m in chosen))
 
 
 def _growing(most: int) -> Iterator[int]:
@@ -112,7 +114,7 @@ def _as_options(settings: Settings, usual: Settings, format: Format) -> dict[str
     options: dict[str, object] = {"starting_levels": [map.name for map in settings.starting_levels]}
     if settings.start_with_keys != usual.start_with_keys:
         options["start_with_keys"] = settings.start_with_keys
-    if settings.checks is Checks.USUAL:
+    if settings.checks is Checks.USUAL and not settings.start_with_automaps:
         return options
     if format is Format.STABLE:
         return options | {"included_item_categories": settings.categories()}

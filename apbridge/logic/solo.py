@@ -31,6 +31,8 @@ class Settings:
     starting_levels: tuple[Map, ...]
     start_with_keys: bool
     checks: Checks = Checks.USUAL
+    start_with_automaps: bool = False
+    """Only for 0.8, whose default is to put them in the pool."""
 
     @classmethod
     def default(cls, wad: Wad, *, is_tuned: bool) -> "Settings":
@@ -38,12 +40,13 @@ class Settings:
 
     def categories(self) -> list[str]:
         """As `included_item_categories` in 0.8."""
-        secrets = ["secret-sector:none", "secret-marker:none"]
+        first = ["ap_map:start"] if self.start_with_automaps else []
+        first += ["secret-sector:none", "secret-marker:none"]
         if self.checks is Checks.ALL_ITEMS:
-            return [*secrets, "*:all"]
-        secrets += ["secret:none"] if self.checks is Checks.USUAL else []
+            return [*first, "*:all"]
+        first += ["secret:none"] if self.checks is Checks.USUAL else []
         minor = ["medium:none", "small:none", "tool:none"]
-        return [*secrets, "ap_progression:all", "ap_useful:all", "big:all", *minor, "*:all"]
+        return [*first, "ap_progression:all", "ap_useful:all", "big:all", *minor, "*:all"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +61,7 @@ class SoloGame:
     exits: list[tuple[Condition, Map, int]]
     """Each with the item that it gives."""
     lacks_filler: bool
-    """Whether some places would stay empty, which the generator does not allow."""
+    """Whether the apworld would fail to fill the places that are left over."""
 
 
 def set_up(wad: Wad, settings: Settings) -> SoloGame:
@@ -77,20 +80,30 @@ def set_up(wad: Wad, settings: Settings) -> SoloGame:
     places = [(rules.location(each), wad.maps[each.map]) for each in in_game if not each.is_exit]
     exits = [(rules.location(each), wad.maps[each.map]) for each in in_game if each.is_exit]
     items = _items(wad, in_game)
+    if wad.format is Format.STABLE and not settings.start_with_automaps:
+        items.update(wad.items[f"Automap ({name})"] for name in wad.maps)
     held = [wad.items[map.access_item] for map in settings.starting_levels]
     if settings.start_with_keys:
         held += [wad.items[key.name] for map in settings.starting_levels for key in map.keys]
     items -= Counter(held)
     pool = [item for item in items.elements() if "ap_progression" in item.categories]
-    has_filler = any(not item.categories & {"ap_progression", "ap_useful"} for item in items)
     return SoloGame(
         circuit.in_logic(),
         [wad.item_ids[item.name] for item in held],
         [wad.item_ids[item.name] for item in pool],
         places,
         [(condition, map, wad.item_ids[map.clear_item]) for condition, map in exits],
-        lacks_filler=not has_filler and items.total() < len(places),
+        lacks_filler=_lacks_filler(items, len(places), wad.format),
     )
+
+
+def _lacks_filler(items: Counter[Item], places: int, format: Format) -> bool:
+    """The apworld scales its filler to the spare places, and fails if each kind's share rounds to nothing."""
+    filler = [count for item, count in items.items() if not item.categories & {"ap_progression", "ap_useful"}]
+    spare = places - (items.total() - sum(filler))
+    if spare < 0 or (spare == 0 and (format is Format.NEXT or not filler)):
+        return False
+    return not any(round(count * (spare / sum(filler))) for count in filler)
 
 
 def _options(wad: Wad, settings: Settings) -> Options:
@@ -114,8 +127,6 @@ def _items(wad: Wad, in_game: list[Location]) -> Counter[Item]:
     is_stable = wad.format is Format.STABLE
     keys = {key.name: key for map in wad.maps.values() for key in map.keys}
     items = Counter(wad.items[map.access_item] for map in wad.maps.values())
-    if is_stable:
-        items.update(wad.items[f"Automap ({name})"] for name in wad.maps)
     for name, count in Counter(each.item.name for each in in_game if each.item).items():
         item = wad.items[name]
         if "key" in item.categories:

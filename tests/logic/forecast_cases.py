@@ -24,6 +24,10 @@ NARROW = wad(2, 12, 8, 8, keys=3)
 SHORT = wad(4, 0, 0, 0, 0, 0, 0, more=_pills("MAP02", 9))
 NO_FILLER = wad(0, more="".join(item("MAP01", x, "Gun", "weapon") for x in range(6)))
 ONLY_SMALL_FILLER = NO_FILLER + _pills("MAP01", 2)
+ONE_SPARE_CHECK = wad(
+    1, more=item("MAP01", 5, "Vest") + item("MAP01", 6, "Gun", "weapon") + item("MAP01", 7, "Axe", "weapon")
+)
+"""In 0.8 its automap takes a third check, and two kinds of filler get half of the last one each."""
 SECRET_KEY = wad(12, 8, 8, 8, more=item("MAP04", 50, "Red", "key", secret=True) + key("Red", "MAP04"))
 LOCKED_START = (
     wad(
@@ -43,6 +47,24 @@ ALL = {
     "short": (SHORT, ""),
     "no filler": (NO_FILLER, ""),
     "only small filler": (ONLY_SMALL_FILLER, ""),
+    "one spare check": (ONE_SPARE_CHECK, ""),
     "secret key": (SECRET_KEY, ""),
     "locked start": LOCKED_START,
 }
+
+
+def sparse(rng):
+    """A few maps with about as many checks as there are things to find."""
+    things = [(name, "weapon") for name in ("Gun", "Axe", "Bow")]
+    things += [(name, "big") for name in ("Orb", "Vest", "Bag", "Suit")] + [("Pill", "small-health")]
+    lines = [record("SCAN", flags=[])]
+    for rank in range(rng.randint(1, 4)):
+        name = f"MAP{rank + 1:02}"
+        lines.append(level(name, rank))
+        held = rng.choices(things[:-1], k=4 * (not rank)) + rng.choices(
+            things, k=rng.randint(min(rank, 1), 3)
+        )
+        lines += [item(name, x, *thing) for x, thing in enumerate(held)]
+        for n in range(rng.choice([0, 0, 1, 2])):
+            lines += [item(name, 100 + n, f"Key{n}", "key"), key(f"Key{n}", name)]
+    return "".join(lines) + record("SCAN-DONE")

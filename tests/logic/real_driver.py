@@ -78,7 +78,8 @@ def fill(options, seeds):
     answer = {"generated": 0}
     for seed in range(seeds):
         multiworld, world = begin(options, seed)
-        with suppress(FillError, OptionError):
+        # The apworld raises ValueError where its filler rounds to nothing.
+        with suppress(FillError, OptionError, ValueError):
             world.create_items()
             world.set_rules()
             answer["pool"] = sorted(item.code for item in multiworld.itempool if item.advancement)

@@ -52,6 +52,12 @@ def test_the_obstacle_is_named_with_the_least_that_removes_it(outlook, case, for
     assert obstacle in found["obstacle"]
 
 
+def test_where_the_filler_rounds_to_nothing_the_automaps_make_room(outlook):
+    found = outlook("one spare check")
+    assert (found["generated"], found["options"]["included_item_categories"][0]) == (0, "ap_map:start")
+    assert outlook("one spare check", "next")["options"] == {}
+
+
 def test_check_warns_and_pack_prints_a_yaml_that_works(logic, tmp_path):
     folder = save(tmp_path / "mine", cases.NARROW)
     checked = logic("check", folder, "--strict", status=1)

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,7 @@ import pytest
 from tests.harness import apbridge
 from tests.logic.real_apworld import copy_with_no_wads
 from tests.real.peers import Archipelago
-from tests.scan.cases import BARE_START
+from tests.scan.cases import BARE_START, CASES, file_name
 from tests.wads.build import zipped
 
 pytestmark = pytest.mark.timeout(1800)
@@ -22,6 +23,8 @@ _SEEDS = int(os.environ.get("APBRIDGE_TEST_ROUNDS", "3"))
 _FOLDER = os.environ.get("APBRIDGE_TEST_DOWNLOADS")
 _DOWNLOADS = {path.name: path.read_bytes for path in (sorted(Path(_FOLDER).glob("*.zip")) if _FOLDER else ())}
 _DOWNLOADS["Bare Start.zip"] = lambda: zipped({"BARE.WAD": BARE_START, "BARE.TXT": "Have fun."})
+for case in ("later-slot", "empty-intro", "empty-map-in-hub", "no-brace", "lower-case", "download"):
+    _DOWNLOADS[file_name(case)] = partial(CASES.get, case)
 
 
 @pytest.mark.parametrize("name", _DOWNLOADS)

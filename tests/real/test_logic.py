@@ -134,6 +134,17 @@ def test_the_generator_does_as_forecast(real, tmp_path, case):
     compare_forecast(real, real.apworld(tmp_path, *forecast_cases.ALL[case]), 20)
 
 
+@pytest.mark.parametrize("seed", range(20 * _ROUNDS))
+def test_a_sparse_wad_generates_as_forecast(real, tmp_path, seed):
+    logic = forecast_cases.sparse(random.Random(seed))
+    path = real.apworld(tmp_path, logic, "")
+    if check(sources.gather([path])).findings.errors:
+        with pytest.raises(RealFailure):
+            real.load(path)
+    else:
+        compare_forecast(real, path, 20)
+
+
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("path", _APWORLDS, ids=lambda path: path.stem)
 def test_a_published_wad_generates_as_forecast(real, path):
