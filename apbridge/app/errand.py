@@ -18,7 +18,7 @@ from apbridge.settings import Settings
 Answer = dict[str, Any]
 
 _TURN_PATIENCE = 120.0
-_NO_PATCH = "It is not known where this game's patch is. Drop it on this page."
+_NO_PATCH = "apbridge does not know where this game's patch is. Drop it on this page, once."
 
 
 @dataclass(frozen=True, slots=True)

@@ -89,6 +89,7 @@ export class Checklist {
     if (needs.id !== this.#id) return;
     const wasSolo = this.#needs?.solo;
     this.#needs = needs.error ? null : needs;
+    const lackedPatch = $("needs").hidden;
     $("needs").hidden = Boolean(needs.error);
     if (needs.error) {
       fill($("setup-title"), "This game needs its patch");
@@ -96,6 +97,7 @@ export class Checklist {
     } else {
       this.#showNeeds(needs);
       if (needs.solo !== wasSolo) this.#showRoom();
+      if (lackedPatch) this.#lookForRoom();
     }
     this.#showPlay();
   }

@@ -150,6 +150,7 @@ export class Games {
 
   #draw = whenChanged((games, chosen, isEngineRunning) => {
     $("earlier").hidden = !games.length;
+    $("games").toggleAttribute("data-running", isEngineRunning);
     fill($("games-count"), games.length > 1 && number(games.length));
     fill($("game-list"), games.map((game) => this.#row(game, chosen, isEngineRunning)));
     $("started").hidden = !isEngineRunning || games.some((game) => game.running);
@@ -163,6 +164,7 @@ export class Games {
       locations ? `${number(checked)} of ${count(locations, "check")}` : checked && count(checked, "check"),
       game.address || (game.solo && "one player"),
       game.ago ? `played ${game.ago}` : "not played yet",
+      this.#games.some((other) => other.id !== id && other.slot === slot && other.wad === wad) && `seed ${game.seed}`,
     ];
     const named = (verb) => ({ "aria-label": `${verb} ${slot} in ${wad}` });
     const verb = game.played_at ? "Continue" : "Play";
@@ -193,7 +195,7 @@ export class Games {
   async #forget({ id, slot, wad, checks_owed, checks_held, goal_owed, goal_held }, control) {
     const owed = owedIn(checks_owed + checks_held, goal_owed || goal_held);
     const consequences = [
-      owed && `Its room has not got ${owed}, and then never will from apbridge.`,
+      owed && `It still owes its room ${owed}, which would never be sent.`,
       "apbridge forgets its checks, its address and password, and where its patch is. Your saves and files stay, and so does all that the room knows.",
     ];
     if (!(await confirmed(`Forget ${slot} in ${wad}?`, consequences, "Forget"))) return;

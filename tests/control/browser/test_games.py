@@ -1,6 +1,7 @@
 """The Games view, on the bridge that `apbridge app` starts."""
 
 import re
+from zipfile import ZipFile
 
 import pytest
 from playwright.sync_api import expect
@@ -12,7 +13,7 @@ from tests.app.rig import stand_in
 from tests.browser import drop
 from tests.control.browser.test_looks import CONTRASTS
 from tests.harness import wait_for
-from tests.launch.files import write_patch, write_zip
+from tests.launch.files import SEED, write_patch, write_zip
 
 # ruff: noqa: F811
 
@@ -106,6 +107,32 @@ def test_a_rooms_link_fills_in_the_address_of_the_next_patch(app, stage, shelf, 
     expect_states(page, room="found")
 
 
+def test_a_launchers_game_asks_for_its_patch_and_then_finds_its_room(app, stage, shelf, visit):
+    stage.start_room()
+    page = visit(app.start())
+    expect(page.locator("#drop")).to_be_visible()
+    engine = stage.start_game()
+    expect(page.locator("#room")).to_contain_text("Connected")
+    engine.write(stage.game.quit())
+    page.get_by_label("Continue Marine in Moonbase").click()
+    expect(page.locator("#setup-title")).to_have_text("This game needs its patch")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_text("Choose a file…").click()
+    chooser.value.set_files(shelf.patch)
+    expect_states(page, room="found")
+    expect(page.locator("#play-problem")).to_be_empty()
+    expect(page.locator("#drop")).to_be_hidden()
+
+
+def test_two_games_of_one_player_and_wad_are_told_apart(app, shelf, visit):
+    with ZipFile(shelf.patch) as patch:
+        members = {name: patch.read(name).replace(SEED.encode(), b"777") for name in patch.namelist()}
+    page = visit(app.start(shelf.patch))
+    expect(page.locator("#game-list .empty")).to_have_text(["not played yet"])
+    drop(page, write_zip(shelf.path / "second.pk3", members))
+    expect(page.locator("#game-list .empty")).to_contain_text(["seed 777", f"seed {SEED}"])
+
+
 def test_findings_settings_and_quit(app, stage, visit):
     config_path().write_text("# Mine\n")
     page = visit(app.start())
@@ -135,6 +162,7 @@ def test_it_is_legible_and_fits_a_narrow_window(app, shelf, visit, scheme):
     contrasts = page.evaluate(CONTRASTS)
     assert len(contrasts) > 40
     assert [(text, ratio) for text, ratio, _ in contrasts if ratio < 4.5] == []
-    for width in (1000, 999, 660, 659, 320):
+    for width in (1000, 999, 800, 799, 660, 659, 320):
         page.set_viewport_size({"width": width, "height": 600})
+        assert page.locator(".who").bounding_box()["width"] > 50
         assert page.evaluate("document.documentElement.scrollWidth") <= width
