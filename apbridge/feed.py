@@ -169,6 +169,8 @@ class Room:
     """Why it is not connected, and what to do about it."""
     needs_password: bool = False
     hint_points: int | None = None
+    hint_cost: int | None = None
+    """In points."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -179,6 +181,7 @@ class Player:
     online: bool
     reached_goal: bool
     you: bool
+    ready: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -256,6 +259,12 @@ class Snapshot:
     items: tuple[Item, ...] = ()
     tracking: bool = False
     tracking_problem: str = ""
+    tracking_note: str = ""
+    """What the tracker has had to assume."""
+    go_mode: bool | None = None
+    """Whether the goal is in logic. None if that is not known."""
+    outlook: str = ""
+    """The same in words, with what the goal lacks. Empty while tracking is off."""
     faults: tuple[str, ...] = ()
     """What is wrong with the bridge's own files at present."""
     adapters: dict[str, str] = field(default_factory=dict)

@@ -10,6 +10,8 @@ import orjson
 T = TypeVar("T")
 Fields = dict[str, Any]
 
+DEATH_TAG = "DeathLink"
+
 
 @dataclass(frozen=True, slots=True)
 class RoomInfo:
@@ -18,6 +20,7 @@ class RoomInfo:
     checksums: dict[str, str]
     version: tuple[int, int, int] | None
     needs_password: bool = True
+    hint_percent: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +60,8 @@ class ReceivedItems:
     index: int
     items: list[int | None]
     """None holds the place of an entry that could not be read."""
+    places: list[tuple[int, int]]
+    """For each, the finder and the location."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +69,7 @@ class RoomUpdate:
     checked: list[int]
     aliases: list[Alias]
     hint_points: int | None
+    hint_percent: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +112,8 @@ class DeathLink:
     time: float | None
     source: str
     cause: str
+    tags: frozenset[str] = frozenset({DEATH_TAG})
+    """A group's is the usual one with its name added."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,6 +225,7 @@ def _room_info(fields: Fields) -> RoomInfo:
         checksums={game: _text(checksums, game) for game in checksums},
         version=(numbers[0], numbers[1], numbers[2]) if len(numbers) == 3 else None,
         needs_password=fields.get("password") is not False,
+        hint_percent=_get(fields, "hint_cost", int),
     )
 
 
@@ -241,14 +250,18 @@ def _connected(fields: Fields) -> Connected:
 
 
 def _received_items(fields: Fields) -> ReceivedItems:
-    entries = _need(fields, "items", list)
-    items = [_get(entry, "item", int) if isinstance(entry, dict) else None for entry in entries]
-    return ReceivedItems(_need(fields, "index", int), items)
+    entries = [entry if isinstance(entry, dict) else {} for entry in _need(fields, "items", list)]
+    items = [_get(entry, "item", int) for entry in entries]
+    places = [(_get(entry, "player", int) or 0, _get(entry, "location", int) or 0) for entry in entries]
+    return ReceivedItems(_need(fields, "index", int), items, places)
 
 
 def _room_update(fields: Fields) -> RoomUpdate:
     return RoomUpdate(
-        _ids(fields.get("checked_locations")), _aliases(fields), _get(fields, "hint_points", int)
+        _ids(fields.get("checked_locations")),
+        _aliases(fields),
+        _get(fields, "hint_points", int),
+        _get(fields, "hint_cost", int),
     )
 
 
@@ -283,12 +296,12 @@ def _data_package(fields: Fields) -> DataPackage:
 
 
 def _bounced(fields: Fields) -> DeathLink | None:
-    if "DeathLink" not in _texts(fields.get("tags")):
+    if not (tags := frozenset(tag for tag in _texts(fields.get("tags")) if tag.startswith(DEATH_TAG))):
         return None
     data = _get(fields, "data", dict) or {}
     time = data.get("time")
     return DeathLink(
-        time if type(time) in (int, float) else None, _text(data, "source"), _text(data, "cause")
+        time if type(time) in (int, float) else None, _text(data, "source"), _text(data, "cause"), tags
     )
 
 

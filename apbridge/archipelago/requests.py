@@ -8,7 +8,7 @@ import orjson
 Request = dict[str, Any]
 
 MAX_CHAT_CHARACTERS = 4000
-STATUS_GOAL = 30
+STATUS_CONNECTED, STATUS_READY, STATUS_GOAL = 5, 10, 30
 PROTOCOL_VERSION = (0, 6, 7)
 
 # The room takes 1 MiB in one message, and an id is at most 17 bytes.
@@ -21,7 +21,7 @@ def encode(request: Request) -> str:
 
 
 def connect(
-    slot: str, game: str, password: str | None, version: tuple[int, int, int], *, deaths: bool
+    slot: str, game: str, password: str | None, version: tuple[int, int, int], *, death_tag: str
 ) -> Request:
     return {
         "cmd": "Connect",
@@ -32,7 +32,7 @@ def connect(
         "version": {**dict(zip(("major", "minor", "build"), version, strict=True)), "class": "Version"},
         "items_handling": _ALL_ITEMS,
         # The game's own menu decides whether deaths count, and does not tell the client.
-        "tags": ["DeathLink"] if deaths else [],
+        "tags": [death_tag] * bool(death_tag),
         "slot_data": True,
     }
 
@@ -60,15 +60,23 @@ def goal() -> Request:
     return {"cmd": "StatusUpdate", "status": STATUS_GOAL}
 
 
+def ready(is_ready: bool) -> Request:
+    return {"cmd": "StatusUpdate", "status": STATUS_READY if is_ready else STATUS_CONNECTED}
+
+
+def hint_status(finder: int, location: int, status: int) -> Request:
+    return {"cmd": "UpdateHint", "player": finder, "location": location, "status": status}
+
+
 def say(text: str) -> Request | None:
     """None where nothing printable is left, which the room would answer with a stack trace."""
     cleaned = printable(text)
     return {"cmd": "Say", "text": cleaned} if cleaned else None
 
 
-def death(time: float, source: str, cause: str) -> Request:
+def death(time: float, source: str, cause: str, tag: str) -> Request:
     data = {"time": time, "source": printable(source), "cause": printable(cause)}
-    return {"cmd": "Bounce", "tags": ["DeathLink"], "data": data}
+    return {"cmd": "Bounce", "tags": [tag], "data": data}
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,9 @@
 """What is known of a room after logging in to it."""
 
+from array import array
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
 
 from apbridge.archipelago.packets import Alias, Connected, Hint, NamePackage, SlotInfo
 from apbridge.archipelago.requests import STATUS_GOAL
@@ -21,15 +23,40 @@ class Room:
         self.slot_data = connected.slot_data
         self.slots = connected.slots
         self.hint_points = connected.hint_points
+        self.hint_percent: int | None = None
         self.checked = set(connected.checked)
         self.missing = set(connected.missing) - self.checked
         self.totals: Counter[int] = Counter()
+        self._received = array("q")
         self.hints: list[Hint] = []
         self.statuses: dict[int, int] = {}
         self.joined: set[int] = set()
         self.names: dict[str, NamePackage] = {}
         self._aliases: dict[int, str] = {}
         self.rename(connected.aliases)
+
+    def copy(self) -> "Room":
+        """One that another thread can read while this one changes."""
+        other = copy(self)
+        vars(other).update({name: copy(value) for name, value in vars(self).items()})
+        return other
+
+    def receive(self, item: int, finder: int, location: int) -> None:
+        self.totals[item] += 1
+        self._received.extend((item, finder, location))
+
+    def forget_items(self) -> None:
+        self.totals, self._received = Counter(), array("q")
+
+    def received(self) -> Iterator[tuple[int, int, int]]:
+        """Each item, its finder and its location, in the order of arrival."""
+        return zip(self._received[::3], self._received[1::3], self._received[2::3], strict=True)
+
+    def hint_cost(self) -> int | None:
+        """In points. The room's own sum, with its float."""
+        if not self.hint_percent:
+            return self.hint_percent
+        return max(1, int(self.hint_percent * 0.01 * (len(self.checked) + len(self.missing))))
 
     def rename(self, aliases: Iterable[Alias]) -> None:
         self._aliases.update({each.slot: each.alias for each in aliases if each.team == self.team})

@@ -9,7 +9,6 @@
     LOGGED_IN    -                      -                             LOGGED_IN, afresh
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -27,7 +26,8 @@ class Login:
     games: tuple[str, ...]
     """Names that the slot's game may have, the likeliest first."""
     passwords: tuple[str, ...] = field(default=(), repr=False)
-    deaths: bool = True
+    death_tag: str = packets.DEATH_TAG
+    """Empty to hear of no deaths."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +104,7 @@ class Session:
         self._version = requests.PROTOCOL_VERSION
         self._room_version: tuple[int, int, int] | None = None
         self._checksums: dict[str, str] = {}
+        self._hint_percent: int | None = None
         self._items_seen = 0
         self._awaiting_sync = False
         self._requests: list[Request] = []
@@ -134,6 +135,7 @@ class Session:
             return
         self._state = _State.LOGGING_IN
         self._checksums, self._room_version = info.checksums, info.version
+        self._hint_percent = info.hint_percent
         self._games = [game for game in self._games if game in info.games] or self._games[:1]
         if not info.needs_password:
             self._passwords = list(dict.fromkeys((None, *self._passwords)))
@@ -143,7 +145,7 @@ class Session:
         login = self._login
         self._requests.append(
             requests.connect(
-                login.slot, self._games[0], self._passwords[0], self._version, deaths=login.deaths
+                login.slot, self._games[0], self._passwords[0], self._version, death_tag=login.death_tag
             )
         )
 
@@ -169,6 +171,7 @@ class Session:
     def _enter(self, connected: packets.Connected) -> LoggedIn:
         self._state = _State.LOGGED_IN
         self.room = room = Room(connected, self._games[0], self._checksums)
+        room.hint_percent = self._hint_percent
         self._items_seen, self._awaiting_sync = 0, False
         statuses = [_status_prefix(room) + str(slot) for slot in room.players()]
         self._requests += requests.follow([_hints_key(room), *statuses])
@@ -176,9 +179,10 @@ class Session:
 
     def _update(self, room: Room, packet: Packet) -> Iterator[Event]:
         match packet:
-            case packets.ReceivedItems(index, items):
-                yield from self._receive_items(room, index, items)
-            case packets.RoomUpdate(checked, aliases, hint_points):
+            case packets.ReceivedItems():
+                yield from self._receive_items(room, packet)
+            case packets.RoomUpdate(checked, aliases, hint_points, hint_percent):
+                room.hint_percent = room.hint_percent if hint_percent is None else hint_percent
                 room.rename(aliases)
                 room.hint_points = room.hint_points if hint_points is None else hint_points
                 if news := frozenset(checked) - room.checked:
@@ -194,12 +198,16 @@ class Session:
             case PrintJSON(type="Join" | "Goal" | "Part", slot=int(slot)) if packet.team == room.team:
                 room.joined.discard(slot) if packet.type == "Part" else room.joined.add(slot)
                 yield packet
-            case PrintJSON() | DeathLink() | DataPackage():
+            case DeathLink(tags=tags) if self._login.death_tag in tags:
+                yield packet
+            case PrintJSON() | DataPackage():
                 yield packet
 
-    def _receive_items(self, room: Room, index: int, items: list[int | None]) -> Iterator[Event]:
+    def _receive_items(self, room: Room, packet: packets.ReceivedItems) -> Iterator[Event]:
+        index, items = packet.index, packet.items
         if index == 0:
-            room.totals, self._items_seen, self._awaiting_sync = Counter(), 0, False
+            room.forget_items()
+            self._items_seen, self._awaiting_sync = 0, False
         if index != self._items_seen:
             if not self._awaiting_sync:
                 self._awaiting_sync = True
@@ -207,7 +215,9 @@ class Session:
             return
         readable = [item for item in items if item is not None]
         self._items_seen += len(items)
-        room.totals.update(readable)
+        for item, place in zip(items, packet.places, strict=True):
+            if item is not None:
+                room.receive(item, *place)
         yield ItemsReceived(frozenset(readable))
         if len(readable) < len(items):
             yield Oddity("Ignored an item from the room: it has no id.")

@@ -4,14 +4,18 @@ from collections.abc import Callable
 
 from apbridge.archipelago import requests
 from apbridge.archipelago.address import Address
-from apbridge.bridge import events, typed
+from apbridge.archipelago.text import Span
+from apbridge.bridge import events, room_orders, typed
 from apbridge.bridge.context import Context
-from apbridge.bridge.effects import Answer
+from apbridge.bridge.effects import Answer, Inquiry, Send
 from apbridge.bridge.events import Declined
 from apbridge.bridge.games import Games
+from apbridge.bridge.run import ALWAYS
 from apbridge.bridge.saved import GameKey
-from apbridge.bridge.slot import Slot, counted_checks
+from apbridge.bridge.slot import KEPT_OFFLINE, Slot, counted_checks
 from apbridge.bridge.sources import Sources
+
+MAX_LINES_IN_GAME = 20
 
 _NO_GAME = "No game has been started yet, so there is no room."
 
@@ -29,7 +33,7 @@ class Commands:
         slot = self._games.current
         match command:
             case events.Typed(line):
-                if answer := self.enter(line, chat=lambda text: self.obey(events.Say(text))):
+                if answer := self.enter(line, chat=lambda text: self.obey(events.Say(text)), in_game=False):
                     self._context.emit(Answer(answer))
             case events.Expect(game, addresses):
                 self._expect(game, addresses)
@@ -39,8 +43,11 @@ class Commands:
                 self._forget(game)
             case _ if slot is None:
                 raise Declined(_NO_GAME)
-            case events.Locate(patch, saves):
-                slot.files.note([patch], saves)
+            case events.Locate(files, saves):
+                slot.files.note(files, saves)
+            case events.Tell(lines):
+                if slot.run:
+                    slot.run.show(ALWAYS, [Span("\n".join(_shortened(lines)))])
             case events.Resync(send_held=True):
                 slot.send_held()
             case events.Resync(keys):
@@ -60,7 +67,7 @@ class Commands:
                     raise Declined("Deaths are turned off in the settings.")
                 slot.die(cause, origin)
 
-    def enter(self, line: str, chat: Callable[[str], None]) -> str:
+    def enter(self, line: str, chat: Callable[[str], None], *, in_game: bool) -> str:
         """Act on a line that the player typed. Return the answer, if it was a command. Raises `Declined`."""
         match typed.meaning_of(line):
             case events.Say(text):
@@ -72,13 +79,30 @@ class Commands:
             case events.Resync() as command:
                 self.obey(command)
                 return "The game is being told everything again, except keys."
-            case typed.Question(about_status):
-                return self._status() if about_status else typed.HELP
+            case typed.Order(name, words) if name in typed.INQUIRIES:
+                self._context.emit(Inquiry(name, words, in_game))
+                return ""
+            case typed.Order(name, words):
+                return self._carry_out(name, words)
+
+    def _carry_out(self, name: str, words: str) -> str:
+        if name in ("help", "status"):
+            return typed.HELP if name == "help" else self._status()
+        if not (slot := self._games.current):
+            raise Declined(_NO_GAME)
+        if name == "disconnect":
+            slot.is_kept_offline = True
+            return KEPT_OFFLINE
+        if not (room := slot.connection.room):
+            raise Declined("The room is not connected.")
+        request, answer = room_orders.ready(room) if name == "ready" else room_orders.priority(room, words)
+        self._context.emit(Send(slot.game, request))
+        return answer
 
     def welcome(self, game: GameKey, addresses: tuple[Address, ...], *, live: bool) -> Slot:
         """Make a game the current one, and give it the room that the player has asked for."""
         slot = self._games.make_current(game)
-        slot.played_at = self._context.now
+        slot.played_at, slot.is_kept_offline = self._context.now, False
         slot.note_play(live=live)
         slot.route.offer(addresses)
         if self.choice:
@@ -103,6 +127,7 @@ class Commands:
         address, password, before = command.address, command.password, self.choice or command
         self.choice = events.Connect(address or before.address, password or before.password)
         if slot := self._games.current:
+            slot.is_kept_offline = False
             slot.route.choose(address, password)
             slot.route.keep_password()
             slot.note_play(live=True)
@@ -141,6 +166,14 @@ class Commands:
             state = (
                 f"Connected to {connection.address}: {len(room.checked):,} of {total:,} locations checked."
             )
+        elif slot.is_kept_offline:
+            state = KEPT_OFFLINE
         else:
             state = trouble.problem if (trouble := connection.trouble()) else "The room is not connected."
         return "\n".join([state + f" It is owed {owed}." * bool(slot.ledger.owed), *slot.warnings()])
+
+
+def _shortened(lines: tuple[str, ...]) -> tuple[str, ...]:
+    if (more := len(lines) - MAX_LINES_IN_GAME) <= 0:
+        return lines
+    return *lines[: MAX_LINES_IN_GAME - 1], f"...and {more + 1:,} more lines. The status page shows all."

@@ -77,8 +77,8 @@ class Connection:
         self._dialling, self._afresh = dial, False
 
     def opened(self, address: Address, games: tuple[str, ...]) -> None:
-        passwords, deaths = self._route.passwords(), self._context.options.deaths
-        login = sessions.Login(self._game.seed, self._game.slot, games, passwords, deaths)
+        passwords, death_tag = self._route.passwords(), self._context.options.death_tag()
+        login = sessions.Login(self._game.seed, self._game.slot, games, passwords, death_tag)
         self._session = sessions.Session(login)
         self.address, self._opened_at, self._dropped = address, self._context.now, False
 

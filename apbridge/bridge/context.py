@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from apbridge.archipelago.address import Address
+from apbridge.archipelago.packets import DEATH_TAG
 from apbridge.bridge.effects import Effect, Level, Notify
 
 _MAX_REMEMBERED_WARNINGS = 200
@@ -15,6 +16,12 @@ class Options:
     show: frozenset[str] = frozenset()
     """The topics of text that the game displays."""
     deaths: bool = True
+    death_group: str = ""
+    death_every: int = 1
+    """Of the player's deaths, only each one with a multiple of this as its number is sent."""
+
+    def death_tag(self) -> str:
+        return (DEATH_TAG + self.death_group) * self.deaths
 
 
 class Context:

@@ -154,7 +154,7 @@ class Bridge:
             case records.Death(reason):
                 run.deaths.died()
                 if self.options.deaths and not history:
-                    slot.die(predicate_of(reason), "")
+                    slot.report_death(predicate_of(reason))
             case records.Echo() if not history:
                 run.echoed()
             case records.Chat(text) if not history:
@@ -166,7 +166,7 @@ class Bridge:
 
     def _type(self, run: Run, slot: Slot, line: str) -> None:
         try:
-            answer = self.commands.enter(line, chat=lambda text: slot.say(text, ""))
+            answer = self.commands.enter(line, chat=lambda text: slot.say(text, ""), in_game=True)
         except Declined as declined:
             run.show(ALWAYS, [Span(str(declined), "red")])
         else:

@@ -102,5 +102,14 @@ class Answer:
     text: str
 
 
+@dataclass(frozen=True, slots=True)
+class Inquiry:
+    """The player has asked about the current game. If that was in the game, answer with a `Tell`."""
+
+    name: str
+    words: str
+    in_game: bool
+
+
 LinkEffect = Dial | HangUp | Drop | Send
-Effect = LinkEffect | LoadNames | SaveNames | Survey | InventoryChanged | Announce | Notify | Answer
+Effect = LinkEffect | LoadNames | SaveNames | Survey | InventoryChanged | Announce | Notify | Answer | Inquiry

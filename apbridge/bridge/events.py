@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from apbridge.archipelago.address import Address
 from apbridge.archipelago.packets import NamePackage, Packet
 from apbridge.bridge.saved import GameKey
-from apbridge.bridge.seed import Rules, Save
+from apbridge.bridge.seed import Rules, Save, SoloSeed
 from ipc.messages import Reach
 
 
@@ -63,11 +63,21 @@ class NamesLoaded:
 
 
 @dataclass(frozen=True, slots=True)
+class NamesWanted:
+    """An answer will name these games' locations."""
+
+    game: GameKey
+    titles: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
 class Reachable:
     """The tracker's answer to `InventoryChanged`."""
 
     game: GameKey
     locations: dict[int, Reach]
+    is_go_mode: bool = False
+    """The goal is in logic."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +88,7 @@ class Surveyed:
     patch: str = ""
     rules: Rules | None = None
     saves: dict[str, Save] = field(default_factory=dict)
+    solo: SoloSeed | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,9 +127,9 @@ class Expect:
 
 @dataclass(frozen=True, slots=True)
 class Locate:
-    """Where the expected game's patch is, and the save folder that the player named, if any."""
+    """The expected game's patch and WADs, and the save folder that the player named, if any."""
 
-    patch: str
+    files: tuple[str, ...]
     saves: str
 
 
@@ -132,6 +143,13 @@ class Typed:
     """A line from the player: chat, or a command that starts with a slash."""
 
     line: str = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Tell:
+    """The answer to an `Inquiry`, for the game to show."""
+
+    lines: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,8 +177,8 @@ class Resync:
 
 
 RoomEvent = RoomOpened | RoomSaid | RoomClosed
-GameEvent = RoomEvent | NamesLoaded | Reachable | Surveyed
-Command = Expect | Locate | Forget | Typed | Say | Die | Connect | Resync
+GameEvent = RoomEvent | NamesLoaded | NamesWanted | Reachable | Surveyed
+Command = Expect | Locate | Forget | Typed | Tell | Say | Die | Connect | Resync
 Event = (
     LogRead | LogRestarted | CaughtUp | Tick | Watched | Reconfigured | StoreReplaced | GameEvent | Command
 )

@@ -20,7 +20,8 @@ class Files:
         self.is_surveying = False
         self._context = context
         self._game = game
-        self._loaded: list[str] = saved.get("files", [])
+        self.loaded: list[str] = saved.get("files", [])
+        """By the engine, in any of this game's runs."""
         self._save_folders: list[str] = saved.get("save_folders", [])
         self._is_due = True
 
@@ -28,25 +29,25 @@ class Files:
         return {
             "patch": self.patch,
             "rules": self.rules and self.rules.save(),
-            "files": self._loaded,
+            "files": self.loaded,
             "save_folders": self._save_folders,
         }
 
     def note(self, loaded: Iterable[str], save_folder: str = "") -> None:
         """Files that the engine loads for this game, the patch among them."""
-        self._loaded = list(dict.fromkeys((*loaded, *self._loaded)))[:_MAX_FILES]
+        self.loaded = list(dict.fromkeys((*loaded, *self.loaded)))[:_MAX_FILES]
         folders = filter(None, (save_folder, *self._save_folders))
         self._save_folders = list(dict.fromkeys(folders))[:_MAX_SAVE_FOLDERS]
         self._is_due = True
 
     def survey_if_due(self) -> None:
-        if self._is_due and self._loaded and not self.is_surveying:
+        if self._is_due and self.loaded and not self.is_surveying:
             self._is_due, self.is_surveying = False, True
-            self._context.emit(Survey(self._game, tuple(self._loaded), tuple(self._save_folders)))
+            self._context.emit(Survey(self._game, tuple(self.loaded), tuple(self._save_folders)))
 
     def is_unsettled(self) -> bool:
         """Whether a survey is yet to answer."""
-        return self.is_surveying or (self._is_due and bool(self._loaded))
+        return self.is_surveying or (self._is_due and bool(self.loaded))
 
     def surveyed(self, answer: Surveyed) -> list[Save]:
         """Return the saves that are new or have changed."""

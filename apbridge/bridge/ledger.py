@@ -89,9 +89,9 @@ class Ledger:
     def unknown(self, locations: Iterable[int]) -> set[int]:
         return {location for location in locations if location not in self._checks}
 
-    def count_made(self) -> int:
+    def made(self) -> list[int]:
         """The checks that the room has, or is to get."""
-        return sum(state not in (HELD, REJECTED) for state in self._checks.values())
+        return [location for location, state in self._checks.items() if state not in (HELD, REJECTED)]
 
     def hold(self, locations: Iterable[int]) -> None:
         for location in locations:

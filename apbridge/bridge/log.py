@@ -37,7 +37,7 @@ class Log:
         self.nick: str = saved.get("nick", "")
         self.map: str = saved.get("map", "")
         self.files: list[str] = saved.get("files", [])
-        """The archives that the engine loaded, the patch among them."""
+        """Those that the engine loaded, the patch among them."""
         self.is_solo: bool = saved.get("solo", False)
         self.tuning_file: str = saved.get("tuning_file", "")
         self.early: list[tuple[int, str | None]] = [(check, line) for check, line in saved.get("early", ())]
@@ -66,7 +66,7 @@ class Log:
         }
 
     def note_file(self, path: str) -> None:
-        if not path.lower().endswith(".wad") and len(path) < _MAX_PATH and len(self.files) < _MAX_FILES:
+        if len(path) < _MAX_PATH and len(self.files) < _MAX_FILES:
             self.files.append(path)
             if len(self.files) == _MAX_FILES:  # the engine's own come first, and the patch near the end
                 del self.files[_MAX_FILES // 3]

@@ -14,6 +14,7 @@ from apbridge.bridge.name_lookup import NameLookup
 
 MAX_WAITING = 20_000
 MAX_MESSAGE_CHARACTERS = 16_000
+_MOST_SEPARATE_REPLIES = 50
 
 # What each type of message is to onlookers, and the topic under which the game shows it.
 _MEANINGS: dict[str, tuple[Kind, str]] = {
@@ -67,7 +68,24 @@ class Narrator:
             if not (hurry or len(self._waiting) > MAX_WAITING or self._names.are_settled(titles)):
                 return
             self._waiting.popleft()
-            yield self._describe(message)
+            news, topic = self._describe(message)
+            if news.kind == "reply" and len(self._waiting) >= _MOST_SEPARATE_REPLIES:
+                news = self._with_next_replies(news)
+            yield news, topic
+
+    def _with_next_replies(self, first: Announce) -> Announce:
+        """The room answers `!missing` with a message for each location, more than an onlooker can queue."""
+        spans, length = list(first.spans), sum(len(span.text) for span in first.spans)
+        while self._waiting and length < MAX_MESSAGE_CHARACTERS // 2:
+            message, titles = self._waiting[0]
+            if message.type != "CommandResult" or titles:
+                break
+            more = self._describe(self._waiting.popleft()[0])[0].spans
+            length += 1 + sum(len(span.text) for span in more)
+            for span in (Span("\n"), *more):
+                is_alike = spans and spans[-1].colour == span.colour
+                spans.append(Span(spans.pop().text + span.text, span.colour) if is_alike else span)
+        return replace(first, spans=tuple(spans))
 
     def _is_personal(self, message: PrintJSON) -> bool:
         if message.type not in ("ItemSend", "ItemCheat"):

@@ -28,7 +28,9 @@ class Outgoing:
     def death(self, cause: str) -> Request:
         """`cause` continues the player's name."""
         time = max(self._context.now, self._deaths[-1][0] + 0.001) if self._deaths else self._context.now
-        request = requests.death(time, self._player, f"{self._player} {cause}")
+        request = requests.death(
+            time, self._player, f"{self._player} {cause}", self._context.options.death_tag()
+        )
         self._deaths.append((time, request["data"]["source"]))
         return request
 

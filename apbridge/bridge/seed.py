@@ -53,3 +53,15 @@ class Save:
     """False where another seed could have the same placed items."""
     keys: list[list[int]]
     """For each that it holds: its id and its copies."""
+
+
+@dataclass(frozen=True, slots=True)
+class SoloSeed:
+    """What a one-player game's patch has in place of a room."""
+
+    items: list[tuple[int, str]]
+    locations: list[tuple[int, str, int]]
+    """For each: its id, its name, and the item that lies there."""
+    starting_items: list[int]
+    options: dict[str, int]
+    """The few that the patch gives."""

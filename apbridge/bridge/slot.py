@@ -1,5 +1,7 @@
 """One player's place in one multiworld: relays between its room and the run that is playing it."""
 
+from collections.abc import Iterable
+
 from apbridge.archipelago import requests
 from apbridge.archipelago import session as sessions
 from apbridge.archipelago.packets import DataPackage, DeathLink, PrintJSON
@@ -20,6 +22,7 @@ from apbridge.bridge.route import Route
 from apbridge.bridge.run import ALWAYS, Run
 from apbridge.bridge.saved import Document, GameKey
 from apbridge.bridge.seed import Save
+from apbridge.bridge.solo import Solo
 from apbridge.bridge.supply import Supply
 from ipc.messages import Reach
 from ipc.releases import Release, game_names, release_of_game
@@ -30,6 +33,9 @@ WAKE_WINDOW = 600.0
 """Seconds after a sign of play for which a hosted room is worth waking."""
 SILENCE = 3600.0
 """Seconds without a line in the log, after which an engine that never said XOFF is taken to have ended."""
+
+KEPT_OFFLINE = "You have left the room. Your checks are kept until /connect, or the next start of the game."
+GO_MODE = "Go mode! You have all that you need to reach your goal."
 
 _LOST = "The room cannot be reached. Play on: your checks are kept."
 _NO_ADDRESS = "The room's address is not known. Type /connect ADDRESS, or give it with --server."
@@ -46,7 +52,11 @@ class Slot:
         self.supply = Supply(self.files)
         self.played_at: float = saved.get("played_at", 0.0)
         self.is_solo: bool = saved.get("solo", False)
-        self.is_current = False
+        self.is_current = self.is_kept_offline = False
+        self._solo: Solo | None = None
+        self._deaths_unsent: int = saved.get("deaths_unsent", 0)
+        self._is_go_mode = False
+        self._has_told_go_mode: bool = saved.get("told_go_mode", False)
         self._context = context
         self._title: str = saved.get("title", "")
         self._locations: int = saved.get("locations", 0)
@@ -66,6 +76,11 @@ class Slot:
         return self.supply.room
 
     @property
+    def progress(self) -> Room | None:
+        """What the room said last, or for a game with none, what one would say."""
+        return self._solo.room if self._solo and not self.has_room() else self.last_room
+
+    @property
     def reachable(self) -> dict[int, Reach]:
         return self.supply.reachable
 
@@ -74,6 +89,8 @@ class Slot:
             "title": self._title,
             "played_at": self.played_at,
             "solo": self.is_solo,
+            "deaths_unsent": self._deaths_unsent,
+            "told_go_mode": self._has_told_go_mode,
             "locations": self.location_count(),
             "owes": self.owes(),
         }
@@ -91,7 +108,7 @@ class Slot:
 
     def location_count(self) -> int:
         """0 until the room has been reached."""
-        room = self.last_room
+        room = self.progress
         return len(room.checked) + len(room.missing) if room else self._locations
 
     def warnings(self) -> list[str]:
@@ -123,6 +140,7 @@ class Slot:
             self._deliver(room, names)
             self._judge_maps(room)
         self.supply.settle()
+        self._tell_go_mode()
         self._steer()
         if (state := self.connection.state()) == "connecting":
             return
@@ -139,7 +157,7 @@ class Slot:
         lingers = self.connection.room or context.options.server or context.is_within(LINGER, self.played_at)
         self.connection.steer(
             self.route.addresses(current=self.is_current),
-            wanted=owes or (self.is_current and bool(self.run or lingers)),
+            wanted=not self.is_kept_offline and (owes or (self.is_current and bool(self.run or lingers))),
             may_wake=owes or self.is_active(),
             in_play=self.is_active() or bool(self.run and context.is_within(SILENCE, self.played_at)),
         )
@@ -149,6 +167,7 @@ class Slot:
     def check(self, location: int) -> None:
         if self.ledger.check(location, self.connection.room) == REJECTED:
             self._warn_rejected()
+        self._play_alone([location])
 
     def say(self, text: str, origin: str) -> None:
         # The mod asks the room for its hints in a one-player game too.
@@ -158,6 +177,15 @@ class Slot:
             and not self._send_soon(request)
         ):
             self._warn_unsent()
+
+    def report_death(self, cause: str) -> None:
+        """One of the player's own in the game."""
+        every = self._context.options.death_every
+        self._deaths_unsent = (min(self._deaths_unsent, every - 1) + 1) % every
+        if not self._deaths_unsent:
+            self.die(cause, "")
+        elif self.run and self.connection.room:
+            self.run.show("connection", [Span(f"Death {self._deaths_unsent} of {every} was not passed on.")])
 
     def die(self, cause: str, origin: str) -> None:
         request = self._outgoing.death(cause)
@@ -193,10 +221,11 @@ class Slot:
             ):
                 self.supply.names.loaded(title, package)
                 self._names_changed(title)
-            case events.Reachable(locations=locations):
-                self.supply.reachable = locations
-                if self.run:
-                    self.run.track(locations)
+            case events.NamesWanted(titles=titles) if self.supply.names and self.connection.room:
+                self.supply.names.are_settled(titles)
+            case events.Reachable(locations=locations, is_go_mode=is_go_mode):
+                self.supply.reachable, self._is_go_mode = locations, is_go_mode
+                self._track()
             case events.Surveyed():
                 self._take_survey(event)
         self.tick()
@@ -280,8 +309,29 @@ class Slot:
         self._unjudged_saves += [save for save in saves if self.ledger.unknown(save.unconfirmed)]
         if room := self.connection.room:
             self.supply.give_items(room.totals)
+        if answer.solo and not self._solo:
+            self._solo = Solo(self.game, answer.solo)
+            self._play_alone(self.ledger.made())
+        if latest := max(answer.saves.values(), key=lambda save: save.time, default=None):
+            self._play_alone(latest.unconfirmed if latest.is_certain else ())
+        self._context.emit(InventoryChanged(self.game))  # the patch has the conditions of the goal
+
+    def _play_alone(self, locations: Iterable[int]) -> None:
+        if self._solo and self._solo.check(locations) and not self.has_room():
+            self._context.emit(InventoryChanged(self.game))
 
     # To the game.
+
+    def _track(self) -> None:
+        if self.run:
+            checked = self.progress.checked if self.progress else ()
+            self.run.track({each: reach for each, reach in self.reachable.items() if each not in checked})
+
+    def _tell_go_mode(self) -> None:
+        if self._is_go_mode and self.run and not (self._has_told_go_mode or self.ledger.goal):
+            self._has_told_go_mode = True
+            self._context.notify(GO_MODE)
+            self.run.show(ALWAYS, [Span(GO_MODE, "green")])
 
     def _sync_run(self) -> None:
         if run := self.run:
@@ -289,6 +339,8 @@ class Slot:
             # The room may have been started afresh, so what it last said waits until dialling has failed.
             if self.connection.room or self.connection.trouble():
                 self.supply.give_everything()
+            elif not self.has_room():
+                self._track()
         self.supply.hints_due = True
         if self.is_current:
             self.supply.give_hints()
@@ -330,7 +382,8 @@ class Slot:
         if self.connection.room:
             self._send(request)
             return True
-        return self.has_room() and not self.connection.trouble() and self._outgoing.hold(request)
+        is_expected = self.has_room() and not (self.is_kept_offline or self.connection.trouble())
+        return is_expected and self._outgoing.hold(request)
 
     def _deliver(self, room: Room, names: NameLookup) -> None:
         """All that is owed and not yet on its way, in one packet."""

@@ -13,11 +13,23 @@ from apbridge.bridge import events
 from apbridge.bridge.events import Declined
 
 HELP = """\
+/status - the room, and what it is owed
 /connect ADDRESS - go to that room; /connect alone tries the same one now
 /password PASSWORD - give the room's password
+/disconnect - leave the room until /connect
+/ready - tell the room that you are ready, or no longer
+/reachable WORDS, /missing WORDS - unchecked locations, of a map or with these words
+/explain LOCATION - what stands in its way; /explain goal - what the goal lacks
+/next - the items that would open the most
+/received WORDS - your items, with who found them and where
+/items WORDS, /locations WORDS - the game's names
+/priority high|low|avoid WORDS - mark the hint with these words
 /resync - tell the game its items, checks and hints again
-/status - the room, and what it is owed
 A line that starts with // is chat that starts with /. The room's commands start with !, as in !help."""
+
+PRIORITIES = {"high": 30, "low": 10, "avoid": 20}
+INQUIRIES = ("explain", "items", "locations", "missing", "next", "reachable", "received")
+"""Those that may take a while, and so are answered outside the core."""
 
 _COMMAND = re.compile(r"[/\uff0f](\w*):?\s*(.*)", re.DOTALL)
 # As a room's page or a chat program hands it over.
@@ -25,18 +37,19 @@ _QUOTED_CONNECT = re.compile(r"[^\w\s/!]{1,4}\s*/connect\b", re.IGNORECASE)
 _LINK_WITH_PASSWORD = re.compile(r"\W{0,4}(archipelago|wss?)://[^@]*:(?!None@)[^@]+@", re.IGNORECASE)
 # Notices advise these.
 _SHELL_COMMAND = re.compile(
-    r"[\s`]*apbridge\s+(connect|doctor|games|hints|open|play|reachable|resync|run|say|status|stop)\b"
+    r"[\s`]*apbridge\s+(connect|disconnect|doctor|explain|games|hints|missing|names|next|open|play|"
+    r"reachable|ready|received|resync|run|say|status|stop)\b"
 )
 _NOT_SENT = "That was not sent:"
 
 
 @dataclass(frozen=True, slots=True)
-class Question:
-    about_status: bool
-    """Otherwise it asks for help."""
+class Order:
+    name: str
+    words: str
 
 
-def meaning_of(line: str) -> events.Say | events.Connect | events.Resync | Question:
+def meaning_of(line: str) -> events.Say | events.Connect | events.Resync | Order:
     """Raises `Declined`."""
     shown = printable(line)
     if shown.startswith("//"):
@@ -58,8 +71,8 @@ def meaning_of(line: str) -> events.Say | events.Connect | events.Resync | Quest
             return events.Connect(None, password)
         case "resync", "":
             return events.Resync()
-        case "status" | "help" as name, _:
-            return Question(about_status=name == "status")
+        case name, words if name in ("status", "help", "ready", "disconnect", "priority", *INQUIRIES):
+            return Order(name, words)
     raise Declined(f"{_NOT_SENT} there is no such command. /help lists them, and // sends a slash.")
 
 

@@ -31,21 +31,23 @@ async def take_input(feed: "Daemon") -> None:
     loop = asyncio.get_running_loop()
     asking = False
 
-    def on_line(line: str) -> None:
+    async def on_line(line: str) -> None:
         nonlocal asking
         try:
             if asking and not is_command(line):
                 asking = False
                 echo(True)
                 feed.connect(password=line)
-            elif line.strip() and (answer := feed.enter(line)):
+            elif line.strip() and (answer := await feed.enter(line)):
                 feed.notify(answer)
         except CommandError as error:
             feed.notify(str(error), "warning")
 
     with echo_switch() as echo, feed.events() as events:
         Thread(
-            target=read_lines, args=(lambda line: loop.call_soon_threadsafe(on_line, line),), daemon=True
+            target=read_lines,
+            args=(lambda line: asyncio.run_coroutine_threadsafe(on_line(line), loop),),
+            daemon=True,
         ).start()
         async for event in events:
             if isinstance(event, Changed) and asking != feed.snapshot().room.needs_password:

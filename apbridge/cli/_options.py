@@ -24,6 +24,8 @@ def bridge_flags(function: F) -> F:
         click.option("--apworld", metavar="PATH", multiple=True, help="The WAD's apworld, for tracking."),
         click.option("--show", metavar="TOPICS", help="What the game displays, such as chat,items,hints."),
         click.option("--deaths/--no-deaths", default=None, help="Whether to relay DeathLink. Default: yes."),
+        click.option("--death-group", metavar="NAME", help="Share deaths only with this DeathLink group."),
+        click.option("--death-every", metavar="N", help="Send only every Nth of your deaths. Default: 1."),
         adapter_flags,
     )
     for flag in reversed(flags):

@@ -59,7 +59,7 @@ def _remembered(folder: Folder) -> Iterator[str]:
 
 
 def _shown(name: str, value: object) -> str:
-    if value is None or value == ():
+    if value in (None, (), ""):
         return "not set"
     if any(word in name.lower() for word in ("password", "secret", "token")):
         return "********"

@@ -23,6 +23,7 @@ def command(page: bool) -> None:
     from apbridge.sim.demo import DemoFailed, play
     from apbridge.sim.engine import Engine
     from apbridge.sim.game import GameBroken
+    from apbridge.sim.game_files import write_game_files
     from apbridge.sim.moonbase import MoonbaseRoom, moonbase
     from apbridge.sim.room import Room
     from apbridge.sim.server import RoomServer
@@ -39,7 +40,8 @@ def command(page: bool) -> None:
         closing(RoomServer(room)) as server,
         _bridge(Path(scratch), server.address, room.world.wad) as folder,
     ):
-        engine = Engine(room.world, folder.ipc, folder.path / "gzdoom.log")
+        files = write_game_files(folder.path, room.world) if page else ()
+        engine = Engine(room.world, folder.ipc, folder.path / "gzdoom.log", files=files)
         try:
             for step in play(engine, server, to_the_goal=not page):
                 way = click.style(step.direction, fg="cyan" if step.direction[0] == "g" else "magenta")

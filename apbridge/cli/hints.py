@@ -2,23 +2,35 @@ from typing import Any
 
 import click
 
+from apbridge.cli._inquiry import order
 from apbridge.cli._options import dir_flag
 from apbridge.cli._remote import running_bridge
 from apbridge.cli._terminal import Failure, coloured, echo
 
 
-@click.command()
+@click.command(short_help="List the hints for your items and your locations.")
 @dir_flag
 @click.option("--all", "found_too", is_flag=True, help="Include those already found.")
-def command(found_too: bool, **flags: Any) -> None:
-    """List the hints for your items and your locations."""
+@click.option("--priority", type=click.Choice(["high", "low", "avoid"]), help="Mark the hint with WORDS.")
+@click.argument("words", nargs=-1)
+def command(found_too: bool, priority: str | None, words: tuple[str, ...], **flags: Any) -> None:
+    """List the hints for your items and your locations: all, or those with these WORDS."""
+    from apbridge.bridge.matching import has_words
     from apbridge.feed import Span
 
+    if priority:
+        order(" ".join(("/priority", priority, *words)), flags)
+        return
     with running_bridge(flags) as bridge:
         status = bridge.ask("status")
     if not status["locations"]:
         raise Failure("The room has not been reached yet. See `apbridge status`.")
-    hints = [hint for hint in status["hints"] if found_too or not hint["found"]]
+    fits, names = has_words(" ".join(words)), ("item", "receiver", "location", "finder")
+    hints = [
+        hint
+        for hint in status["hints"]
+        if (found_too or not hint["found"]) and fits(" ".join(map(hint.get, names)))
+    ]
     for hint in hints:
         spans = [
             Span(
@@ -34,4 +46,8 @@ def command(found_too: bool, **flags: Any) -> None:
         ]
         click.echo(coloured(spans))
     if not hints:
-        echo("There are no open hints. Ask for one with: apbridge say '!hint ITEM'")
+        echo(
+            "No hint has those words."
+            if words
+            else "There are no open hints. Ask for one with: apbridge say '!hint ITEM'"
+        )

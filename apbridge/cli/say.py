@@ -2,9 +2,9 @@ from typing import Any
 
 import click
 
+from apbridge.cli._inquiry import order
 from apbridge.cli._options import dir_flag
 from apbridge.cli._remote import print_message, running_bridge
-from apbridge.cli._terminal import Failure, echo
 
 _PATIENCE = 2.0
 _PAUSE_THAT_ENDS_AN_ANSWER = 0.5
@@ -21,13 +21,12 @@ def command(text: tuple[str, ...], **flags: Any) -> None:
     line = " ".join(text).strip()
     if line.startswith(("'!", "'/")) and line.endswith("'"):
         line = line[1:-1]  # Command Prompt passes single quotes on, which would make chat of a command
+    if line.startswith("/"):
+        order(line, flags)
+        return
     with running_bridge(flags) as bridge:
         bridge.ask("watch")
-        # A bridge of an earlier release, whose status has no debts, would say a command aloud.
-        if line.startswith("/") and "debts" not in bridge.ask("status"):
-            raise Failure("That was not sent: the running bridge is an older one. Restart it.")
-        for answer in (bridge.ask("say", text=line) or "").splitlines():
-            echo(answer)
+        bridge.ask("say", text=line)
         wait, deadline = _PATIENCE, monotonic() + _LONGEST_ANSWER
         while line.startswith("!") and monotonic() < deadline and (message := bridge.next_message(wait)):
             if message["kind"] != "chat":

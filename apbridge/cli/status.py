@@ -48,7 +48,16 @@ def _rows(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Held back", f"{held}, until `apbridge resync --send-held`"
     yield from (("Warning", warning) for warning in status.get("warnings", ()))
     if status["tracking"] or status["tracking_problem"]:
-        yield "Tracking", "on" if status["tracking"] else f"off. {status['tracking_problem']}"
+        yield (
+            "Tracking",
+            f"on. {note}"
+            if (note := status.get("tracking_note"))
+            else "on"
+            if status["tracking"]
+            else f"off. {status['tracking_problem']}",
+        )
+    if status.get("outlook") and not status["goal_reached"]:
+        yield "Goal", status["outlook"]
     if status["waiting_for"]:
         yield "Waiting for", status["waiting_for"]
     yield from (("Fault", fault) for fault in status["faults"])

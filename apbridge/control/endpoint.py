@@ -176,7 +176,7 @@ class Endpoint:
             else:
                 from apbridge.control import overlay
 
-                await overlay.show(self._feed, connection)
+                await overlay.show(self._feed, connection, self._more_commands)
         finally:
             present.remove(connection)
 

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -50,6 +50,7 @@ class Daemon:
         self._stop_warnings: dict[str, str] = {}
         self._names = NameCache(folder.names)
         self._chores: asyncio.Queue[effects.LoadNames | effects.SaveNames] = asyncio.Queue()
+        self._inquiries: asyncio.Queue[effects.Inquiry] = asyncio.Queue()
         self._tasks = asyncio.TaskGroup()
         self._links = Links(self._tasks, self.dispatch)
         commands = (
@@ -60,20 +61,29 @@ class Daemon:
             self.games,
             self.forget,
             self.reconfigure,
+            self.inquire,
+            self.picture,
         )
         self._endpoint = Endpoint(
             self, folder.control, {each.__name__: each for each in commands} | {"say": self._enter}
         )
 
         self._store = store = Store(folder.store, self._store_was_damaged)
-        options = Options(settings.server, settings.password, settings.show, settings.deaths)
+        options = Options(
+            settings.server,
+            settings.password,
+            settings.show,
+            settings.deaths,
+            settings.death_group,
+            settings.death_every,
+        )
         self._bridge = bridge = Bridge(options, store, lump.open(), time.time())
         self._keeper = Keeper(folder, store, lump, bridge, self._faults)
         engine_logs = EngineLogs(known_engine, folder.ipc)
         self._follower = Follower(self._place, engine_logs, bridge.cursors(), self.dispatch, self._faults)
         self._surveys = Surveys(folder.path, settings.save_folders, self._follower.folders, self.dispatch)
         self._tracking = Tracking(
-            settings.apworld, folder, lambda: bridge.current, self.dispatch, self.notify
+            settings.apworld, folder, lambda: bridge.current, self.dispatch, self.notify, self._changed
         )
         self.offer("find_apworld", self._tracking.find_apworld)
 
@@ -86,6 +96,7 @@ class Daemon:
                     self._keeper.run(),
                     self._follower.run(self._tick),
                     self._do_chores(),
+                    self._answer_the_game(),
                     self._tracking.run(),
                     self._surveys.run(),
                     self._serve_control(),
@@ -99,9 +110,10 @@ class Daemon:
                     for task in tasks:
                         task.cancel()
 
-    def dispatch(self, event: events.Event) -> str:
-        """Return the answer, if the event is a command that has one."""
-        now, answer = time.time(), ""
+    def dispatch(self, event: events.Event) -> effects.Answer | effects.Inquiry | None:
+        """Return what is for the one who typed it, if the event is a typed line."""
+        now = time.time()
+        answer: effects.Answer | effects.Inquiry | None = None
         try:
             decided = self._bridge.handle(event, now)
         except events.Declined as declined:
@@ -118,8 +130,10 @@ class Daemon:
                     self._tracking.update_soon()
                 case effects.Survey():
                     self._surveys.request(effect)
-                case effects.Answer(text):
-                    answer = text
+                case effects.Inquiry(in_game=True):
+                    self._inquiries.put_nowait(effect)
+                case effects.Answer() | effects.Inquiry():
+                    answer = effect
                 case _:
                     self._links.carry_out(effect)
         self._keeper.flush_soon()
@@ -127,9 +141,14 @@ class Daemon:
             self._changed()
         return answer
 
-    def enter(self, line: str) -> str:
+    async def enter(self, line: str) -> str:
         """Act on a line that the player typed. Return the answer, if it was a `/` command."""
-        return self.dispatch(events.Typed(line))
+        match self.dispatch(events.Typed(line)):
+            case effects.Inquiry(name, words):
+                return "\n".join((await self.inquire(name, words))["lines"])
+            case effects.Answer(text):
+                return text
+        return ""
 
     def offer(self, name: str, command: Command) -> None:
         """Add a control command."""
@@ -138,7 +157,17 @@ class Daemon:
     # The control commands that the feed does not have.
 
     async def _enter(self, text: str) -> str | None:
-        return self.enter(text) or None
+        return await self.enter(text) or None
+
+    async def inquire(self, name: str, words: str) -> dict[str, Any]:
+        from apbridge.daemon import inquiries
+
+        return await inquiries.answer(name, words, self._bridge.current, self._tracking, self.dispatch)
+
+    async def picture(self, map_name: str) -> dict[str, Any]:
+        from apbridge.daemon import inquiries
+
+        return await inquiries.picture(self._bridge.current, map_name, self._follower.folders())
 
     async def expect(self, seed: str, slot: str, wad: str, addresses: list[str]) -> dict[str, str]:
         """Get ready for an engine that is about to overwrite its log. Return where it must read and write."""
@@ -147,9 +176,9 @@ class Daemon:
         self._keeper.flush()
         return {"ipc": str(self._folder.ipc), "log": str(self._place.flag_value())}
 
-    async def locate(self, patch: str, saves: str) -> None:
-        """Note the expected game's patch, and the save folder that the player named, if any."""
-        self.dispatch(events.Locate(patch, saves))
+    async def locate(self, patch: str, saves: str, wads: list[str]) -> None:
+        """Note the expected game's files, and the save folder that the player named, if any."""
+        self.dispatch(events.Locate((patch, *wads), saves))
 
     async def games(self) -> list[dict[str, object]]:
         return view.games(self._bridge)
@@ -195,6 +224,16 @@ class Daemon:
                 package = self._names.load(chore.title, chore.checksum)
                 self.dispatch(events.NamesLoaded(chore.game, chore.title, package))
 
+    async def _answer_the_game(self) -> None:
+        while True:
+            inquiry = await self._inquiries.get()
+            try:
+                lines = (await self.inquire(inquiry.name, inquiry.words))["lines"]
+            except feed.CommandError as error:
+                lines = [str(error)]
+            with suppress(feed.CommandError):  # the game may have been forgotten meanwhile
+                self.dispatch(events.Tell(tuple(lines)))
+
     async def _serve_control(self) -> None:
         while True:
             with self._faults.watching("control", "Cannot take commands such as `apbridge status`"):
@@ -220,11 +259,14 @@ class Daemon:
 
     def snapshot(self) -> feed.Snapshot:
         if not self._snapshot:
-            tracking, problem = self._tracking.state()
+            tracking = self._tracking.state()
             self._snapshot = replace(
                 view.snapshot(self._bridge),
-                tracking=tracking,
-                tracking_problem=problem,
+                tracking=tracking.is_on,
+                tracking_problem=tracking.problem,
+                tracking_note=tracking.note,
+                go_mode=tracking.is_go_mode,
+                outlook=tracking.outlook,
                 faults=tuple(self._faults),
                 adapters=dict(self._adapters),
                 stop_warning=" ".join(filter(None, self._stop_warnings.values())),
@@ -232,7 +274,8 @@ class Daemon:
         return self._snapshot
 
     def maps(self) -> tuple[feed.Map, ...]:
-        return view.maps(self._bridge.current, self._tracking.keys()) if self._bridge.current else ()
+        slot, tracker = self._bridge.current, self._tracking.tracker()
+        return view.maps(slot, tracker.keys if tracker else {}) if slot else ()
 
     def names(self) -> feed.Names:
         return view.names(self._bridge.current) if self._bridge.current else feed.Names()

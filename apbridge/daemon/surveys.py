@@ -1,22 +1,17 @@
 """Having a game's patch and saves read by another process, and noticing when the game saves again."""
 
 import asyncio
-import logging
 import os
-import subprocess
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from apbridge.bridge import events
 from apbridge.bridge.effects import Survey
 from apbridge.bridge.saved import GameKey
-from apbridge.bridge.seed import Rules, Save
-from apbridge.children import start_python
-
-_PATIENCE = 120.0
+from apbridge.bridge.seed import Rules, Save, SoloSeed
+from apbridge.daemon.aside import ask_child
 
 _Stamps = dict[str, list[int]]
 """The time and size of each save."""
@@ -30,6 +25,7 @@ class _Known:
     """Of every save that was read, whichever game's it is."""
     saves: dict[str, Save] = field(default_factory=dict)
     last_seen: _Stamps | None = None
+    has_solo: bool = False
 
 
 class Surveys:
@@ -49,7 +45,8 @@ class Surveys:
         self._is_due = asyncio.Event()
 
     def request(self, survey: Survey) -> None:
-        self._known.setdefault(survey.game, _Known(survey)).request = survey
+        known = self._known.setdefault(survey.game, _Known(survey))
+        known.request, known.has_solo = survey, False
         self._survey_soon(survey.game)
 
     def look_for_new_saves(self, game: GameKey) -> None:
@@ -66,6 +63,7 @@ class Surveys:
                 del self._due[game]
                 surveyed = await self._survey(self._known[game])
                 if game not in self._due:  # otherwise the answer is outdated already
+                    self._known[game].has_solo = True
                     self._dispatch(surveyed)
 
     def _survey_soon(self, game: GameKey) -> None:
@@ -74,7 +72,8 @@ class Surveys:
 
     async def _survey(self, known: _Known) -> events.Surveyed:
         game = known.request.game
-        answer = await _ask(
+        answer = await ask_child(
+            "apbridge.launch.saves.survey",
             {
                 "game": list(game),
                 "dir": str(self._folder),
@@ -82,35 +81,16 @@ class Surveys:
                 "working_folders": list(map(str, self._log_folders())),
                 "save_folders": [*known.request.save_folders, *self._save_folders],
                 "known": known.stamps,
-            }
+                "wants_solo": not known.has_solo,
+            },
         )
         if not answer:
             return events.Surveyed(game, saves=known.saves)
         saves = known.saves | {path: read and Save(**read) for path, read in answer["saves"].items()}
         known.folders, known.stamps = answer["folders"], answer["stamps"]
         known.saves = {path: save for path, save in saves.items() if save and path in known.stamps}
-        return events.Surveyed(game, answer["patch"], Rules(**answer["rules"]), known.saves)
-
-
-async def _ask(question: dict[str, Any]) -> dict[str, Any]:
-    """Empty if the patch was not found. The game can do without a survey, so a failure is only logged."""
-    import json  # which, unlike orjson, copes with a file name that is not Unicode
-
-    try:
-        child = start_python("apbridge.launch.saves.survey")
-        try:
-            said, complaint = await asyncio.to_thread(
-                child.communicate, json.dumps(question).encode(), _PATIENCE
-            )
-        finally:
-            child.kill()
-        if not child.returncode:
-            return dict(json.loads(said))
-        cause = complaint.decode(errors="replace")
-    except (OSError, subprocess.TimeoutExpired) as error:
-        cause = str(error)
-    logging.getLogger("apbridge").error("The game's saves could not be read.\n%s", cause)
-    return {}
+        solo = answer["solo"] and SoloSeed(**answer["solo"])
+        return events.Surveyed(game, answer["patch"], Rules(**answer["rules"]), known.saves, solo)
 
 
 def _stamps_in(folders: Iterable[str]) -> _Stamps:

@@ -4,28 +4,35 @@ import asyncio
 import logging
 import os
 import pickle
-import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from apbridge import game_files
 from apbridge.archipelago.packets import NamePackage
 from apbridge.archipelago.room import Room
 from apbridge.bridge import events
+from apbridge.bridge.outlook import outlook
 from apbridge.bridge.saved import GameKey
 from apbridge.bridge.slot import Slot
 from apbridge.children import start_python
+from apbridge.daemon.aside import in_thread
 from apbridge.folder import Folder
 
 if TYPE_CHECKING:
     from apbridge.logic.reach import Tracker
 
-T = TypeVar("T")
+_SOLO_NOTE = "A patch does not give the options that balance a game, so only access and keys are counted."
 
-# The loop waits this long for the interpreter's lock after each system call, and the default is 5 ms.
-_SWITCH_INTERVAL = 0.0001
+
+@dataclass(frozen=True, slots=True)
+class State:
+    is_on: bool = False
+    problem: str = ""
+    note: str = ""
+    is_go_mode: bool | None = None
+    outlook: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,30 +55,32 @@ class Tracking:
         current: Callable[[], Slot | None],
         dispatch: Callable[[events.Event], object],
         notify: Callable[[str], None],
+        on_change: Callable[[], None],
     ) -> None:
         self._places = places
         self._folder = folder
         self._current = current
         self._dispatch = dispatch
         self._notify = notify
+        self._on_change = on_change
         self._due = asyncio.Event()
         self._room: Room | None = None
         self._basis: _Basis | None = None
         self._tracker: Tracker | None = None
-        self._problem = ""
+        self._state = State()
+        self.is_loading = False
         self._last_said = ""
 
-    def state(self) -> tuple[bool, str]:
-        """Whether the current game is tracked, and else why not."""
-        if (slot := self._current()) and self._basis and self._basis.game == slot.game:
-            return self._tracker is not None, self._problem
-        return False, ""
+    def state(self) -> State:
+        """Of the current game."""
+        slot = self._current()
+        return self._state if slot and self._basis and self._basis.game == slot.game else State()
 
-    def keys(self) -> Mapping[str, tuple[int, ...]]:
-        """The keys of each map of the current game, while it is tracked."""
-        return self._tracker.keys if self._tracker and self.state()[0] else {}
+    def tracker(self) -> "Tracker | None":
+        return self._tracker if self.state().is_on else None
 
     def update_soon(self) -> None:
+        self.is_loading |= not self._tracker
         self._due.set()
 
     async def find_apworld(self) -> None:
@@ -84,8 +93,9 @@ class Tracking:
             await self._due.wait()
             await asyncio.sleep(0)  # after the lump has been written
             self._due.clear()
-            if (slot := self._current()) and (room := slot.last_room) and room.game in room.names:
+            if (slot := self._current()) and (room := slot.progress) and room.game in room.names:
                 await self._update(slot, room)
+            self.is_loading = False
 
     async def _update(self, slot: Slot, room: Room) -> None:
         if room is not self._room:
@@ -95,15 +105,23 @@ class Tracking:
                 slot.game, room.slot_data, room.names[room.game], locations, self._places_for(slot)
             )
             if basis != self._basis or not self._tracker:
+                self.is_loading = True
                 loaded = await _load(basis)
-                self._tracker, self._problem = (None, loaded) if isinstance(loaded, str) else (loaded, "")
-                self._basis = basis
-                self._say_state()
+                self._tracker, self._basis = None if isinstance(loaded, str) else loaded, basis
+                note = _SOLO_NOTE * ("from_patch" in room.slot_data)
+                self._state = (
+                    State(problem=loaded) if isinstance(loaded, str) else State(is_on=True, note=note)
+                )
+                self._say_state(slot)
+                self._on_change()
         if tracker := self._tracker:
-            totals = dict(room.totals)
-            reachable = await _in_thread(lambda: tracker.reach(totals))
-            if room is slot.last_room:
-                self._dispatch(events.Reachable(slot.game, reachable))
+            now, rules = room.copy(), slot.files.rules
+            reachable, (is_go_mode, text) = await in_thread(
+                lambda: (tracker.reach(now.totals), outlook(rules, tracker, now))
+            )
+            if room is slot.progress:
+                self._state = replace(self._state, is_go_mode=is_go_mode, outlook=text)
+                self._dispatch(events.Reachable(slot.game, reachable, bool(is_go_mode)))
 
     def _places_for(self, slot: Slot) -> tuple[tuple[Path, ...], ...]:
         """Those that the player has named, then those that `play` or the page found for this game."""
@@ -111,10 +129,15 @@ class Tracking:
         remembered = tuple(filter(os.path.exists, files.apworlds)) if files else ()
         return tuple(dict.fromkeys(filter(None, (self._places, remembered)))) or ((),)
 
-    def _say_state(self) -> None:
-        tracker = self._tracker
-        text = f"Tracking with {tracker.source}." if tracker else f"Tracking is off. {self._problem}"
-        if text != self._last_said:
+    def _say_state(self, slot: Slot) -> None:
+        tracker, state = self._tracker, self._state
+        text = (
+            f"Tracking with {tracker.source}. {state.note}".strip()
+            if tracker
+            else f"Tracking is off. {state.problem}"
+        )
+        # One who plays alone has asked for nothing, so only `status` and the page say what is missing.
+        if text != self._last_said and (tracker or slot.has_room()):
             self._last_said = text
             self._notify(text)
 
@@ -136,14 +159,5 @@ async def _load(basis: _Basis) -> "Tracker | str":
     if loader.returncode:
         logging.getLogger("apbridge").error("The tracker has failed.\n%s", complaint.decode(errors="replace"))
         return "It failed on a fault of its own. Please report this, with logs/apbridge.log."
-    loaded: Tracker | str = await _in_thread(lambda: pickle.loads(answer))
+    loaded: Tracker | str = await in_thread(lambda: pickle.loads(answer))
     return loaded
-
-
-async def _in_thread(work: Callable[[], T]) -> T:
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    try:
-        return await asyncio.to_thread(work)
-    finally:
-        sys.setswitchinterval(usual)

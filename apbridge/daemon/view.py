@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from apbridge import feed
-from apbridge.archipelago.requests import STATUS_GOAL
+from apbridge.archipelago.requests import STATUS_GOAL, STATUS_READY
 from apbridge.archipelago.room import Room
 from apbridge.archipelago.text import HINT_STATUSES
 from apbridge.bridge import item_names
 from apbridge.bridge.core import Bridge
 from apbridge.bridge.effects import Announce
 from apbridge.bridge.ledger import DOUBTED, HELD, OWED
-from apbridge.bridge.slot import Slot
+from apbridge.bridge.slot import KEPT_OFFLINE, Slot
 
 _PLAIN_KINDS: dict[str, type[feed.Message]] = {
     kind.kind: kind for kind in (feed.HintGiven, feed.Goal, feed.Presence, feed.Reply, feed.Announcement)
@@ -45,7 +45,7 @@ def snapshot(bridge: Bridge) -> feed.Snapshot:
             goals_owed=goals_owed,
             debts=debts,
         )
-    room, own = slot.last_room, _debt_of(slot)
+    room, own = slot.progress, _debt_of(slot)
     level = bridge.log.map if bridge.log and slot.run else ""
     return feed.Snapshot(
         game=feed.Game(**slot.game._asdict(), running=bool(slot.run), map=level, solo=slot.is_solo),
@@ -60,7 +60,9 @@ def snapshot(bridge: Bridge) -> feed.Snapshot:
         goal_held=slot.ledger.goal in (HELD, DOUBTED),
         debts=debts,
         warnings=tuple(slot.warnings()),
-        players=tuple(_players(room, connected=state.state == "connected")) if room else (),
+        players=tuple(_players(room, connected=state.state == "connected"))
+        if room and slot.has_room()
+        else (),
         hints=tuple(sorted(_hints(room), key=lambda hint: (hint.found, not hint.for_you, hint.item)))
         if room
         else (),
@@ -77,7 +79,7 @@ def games(bridge: Bridge) -> list[dict[str, object]]:
             "running": bool(slot.run),
             "solo": slot.is_solo,
             "address": str(next(iter(slot.route.addresses(current=False)), "")) if slot.has_room() else "",
-            "checked": slot.ledger.count_made(),
+            "checked": len(slot.ledger.made()),
             "locations": slot.location_count(),
             "goal_reached": _has_reached_goal(slot),
             "checks_owed": _debt_of(slot).checks,
@@ -91,7 +93,7 @@ def games(bridge: Bridge) -> list[dict[str, object]]:
 
 def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...]:
     """`keys` is the tracker's word on each map's. Otherwise names tell, which misses a hub's."""
-    if not (room := slot.last_room):
+    if not (room := slot.progress):
         return ()
     locations: defaultdict[str, dict[int, str]] = defaultdict(dict)
     for location in sorted(room.checked | room.missing):
@@ -125,7 +127,7 @@ def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...
 
 
 def names(slot: Slot) -> feed.Names:
-    if not (room := slot.last_room) or not (package := room.names.get(room.game)):
+    if not (room := slot.progress) or not (package := room.names.get(room.game)):
         return feed.Names()
     unchecked = (name for location, name in package.locations.items() if location in room.missing)
     return feed.Names(items=tuple(sorted(package.items.values())), locations=tuple(sorted(unchecked)))
@@ -158,9 +160,10 @@ def _room(slot: Slot) -> feed.Room:
     return feed.Room(
         state=state,
         address=str(trouble.address if trouble else address or ""),
-        problem=trouble.problem if trouble else "",
+        problem=trouble.problem if trouble else KEPT_OFFLINE * slot.is_kept_offline,
         needs_password=bool(trouble and trouble.needs_password),
         hint_points=slot.last_room.hint_points if slot.last_room else None,
+        hint_cost=slot.last_room.hint_cost() if slot.last_room else None,
     )
 
 
@@ -183,6 +186,7 @@ def _players(room: Room, *, connected: bool) -> Iterator[feed.Player]:
             online=connected and room.is_online(slot),
             reached_goal=status == STATUS_GOAL,
             you=slot == room.slot,
+            ready=connected and status == STATUS_READY,
         )
 
 

@@ -24,7 +24,8 @@ def start_game(
     patch = plan.patch
     bridge.ask("expect", seed=patch.seed, slot=patch.slot, wad=patch.wad, addresses=patch.addresses())
     with suppress(CommandError):  # a bridge of an earlier release reads no saves
-        bridge.ask("locate", patch=str(patch.path), saves=str(named_save_folder(arguments) or ""))
+        wads = [str(path) for path in (plan.iwad, *plan.files)]
+        bridge.ask("locate", patch=str(patch.path), saves=str(named_save_folder(arguments) or ""), wads=wads)
     if address or password:
         bridge.ask("connect", address=address, password=password)
     logs = LogPlace(Path(bridge.ask("places")["logs"]))

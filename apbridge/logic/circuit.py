@@ -8,18 +8,18 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 NO, OUT_OF_LOGIC, IN_LOGIC = range(3)
-NEVER, _ONLY_OUT_OF_LOGIC, ALWAYS = range(3)
+NEVER, ONLY_OUT_OF_LOGIC, ALWAYS = range(3)
 """The first conditions of every circuit are its constants."""
 
 Condition = int
 
 
-class _Has(NamedTuple):
+class Has(NamedTuple):
     item: int
     copies: int
 
 
-class _AtLeast(NamedTuple):
+class AtLeast(NamedTuple):
     needed: int
     parts: tuple[Condition, ...]
 
@@ -36,10 +36,10 @@ class Circuit:
     """Conditions that are built alike are equal."""
 
     def __init__(self) -> None:
-        self._gates: dict[_Has | _AtLeast, Condition] = {}
+        self._gates: dict[Has | AtLeast, Condition] = {}
 
     def has(self, item: int, copies: int = 1) -> Condition:
-        return self._add(_Has(item, copies))
+        return self._add(Has(item, copies))
 
     def all_of(self, parts: Iterable[Condition]) -> Condition:
         distinct = set(parts)
@@ -56,17 +56,17 @@ class Circuit:
             return ALWAYS
         if needed > len(open_parts):
             return NEVER
-        return open_parts[0] if len(open_parts) == 1 else self._add(_AtLeast(needed, open_parts))
+        return open_parts[0] if len(open_parts) == 1 else self._add(AtLeast(needed, open_parts))
 
     def for_balance(self, condition: Condition) -> Condition:
         """Where this is not met, a place can still be reached, but out of logic."""
-        return self.any_of([condition, _ONLY_OUT_OF_LOGIC])
+        return self.any_of([condition, ONLY_OUT_OF_LOGIC])
 
     def evaluate(self, totals: Mapping[int, int]) -> list[int]:
         """The value of every condition."""
         values = [NO, OUT_OF_LOGIC, IN_LOGIC]
         for gate in self._gates:
-            if isinstance(gate, _Has):
+            if isinstance(gate, Has):
                 values.append(IN_LOGIC if totals.get(gate.item, 0) >= gate.copies else NO)
             else:
                 values.append(sorted([values[part] for part in gate.parts])[-gate.needed])
@@ -78,7 +78,7 @@ class Circuit:
         by_item: dict[int, list[Condition]] = {}
         for gate, condition in self._gates.items():
             dependents.append([])
-            if isinstance(gate, _Has):
+            if isinstance(gate, Has):
                 needs.append(gate.copies)
                 by_item.setdefault(gate.item, []).append(condition)
             else:
@@ -87,5 +87,9 @@ class Circuit:
                     dependents[part].append(condition)
         return Thresholds(needs, dependents, by_item)
 
-    def _add(self, gate: _Has | _AtLeast) -> Condition:
+    def gates(self) -> Iterable[tuple[Has | AtLeast, Condition]]:
+        """Each after its parts."""
+        return self._gates.items()
+
+    def _add(self, gate: Has | AtLeast) -> Condition:
         return self._gates.setdefault(gate, len(self._gates) + ALWAYS + 1)

@@ -48,9 +48,13 @@ class Options:
     per_map_weapons: int = 0
     combat_logic_mode: int = Combat.OFF
     combat_logic_secrets: int = 0
+    are_partial: bool = False
+    """They are from a patch, which gives no balancing, and names only what is in its game."""
 
     @classmethod
     def from_slot_data(cls, slot_data: Mapping[str, Any]) -> "Options":
+        if slot_data.get("from_patch"):
+            return cls._from_patch(slot_data)
         format = Format.NEXT if "combat_logic_mode" in slot_data else Format.STABLE
         ranges = _RANGES[format]
         expected = {*ranges, _CATEGORIES}
@@ -68,7 +72,18 @@ class Options:
             raise UnknownOptions(f"its {_CATEGORIES} is not a list of category:amount")
         pairs = (entry.split(":") for entry in ("ap_level:all", *entries, "ap_flag:all"))
         categories = tuple((frozenset(words.split("-")), amount) for words, amount in pairs)
-        return cls(format, categories, **{name: int(slot_data[name]) for name in ranges})
+        numbers: dict[str, Any] = {name: int(slot_data[name]) for name in ranges}
+        return cls(format, categories, **numbers)
+
+    @classmethod
+    def _from_patch(cls, given: Mapping[str, int]) -> "Options":
+        return cls(
+            Format.NEXT if "per_map_weapons" in given else Format.STABLE,
+            ((frozenset({"*"}), "vanilla"),) * given["pretuning"],
+            spawn_filter=min(max(given["spawn_filter"], 1), 8),
+            per_map_weapons=given.get("per_map_weapons", 0),
+            are_partial=True,
+        )
 
     @property
     def skill_bit(self) -> int:

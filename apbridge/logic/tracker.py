@@ -15,7 +15,7 @@ from apbridge.logic.files import LogicError
 from apbridge.logic.findings import Findings, place
 from apbridge.logic.model import Location, Map, Wad
 from apbridge.logic.options import Options, UnknownOptions
-from apbridge.logic.reach import Tracker
+from apbridge.logic.reach import Exit, Tracker
 from apbridge.logic.reading import read_source
 from apbridge.logic.rules import Rules
 from apbridge.logic.sources import Source
@@ -29,6 +29,7 @@ _NEWEST_KNOWN = (0, 8, 5, 88)
 _KNOWN = "apbridge knows the rules of release 0.8.5, and of the unstable one up to gzap-0.8.5-88"
 _USE_THE_RIGHT_ONE = "Pass --apworld the apworld that this game was generated with"
 _EVERY_LOCATION = ("all", "100", "vanilla", "start")
+_TYPE_IN_NAME = re.compile(r" \[\w+\]")
 _NOT_ASCII = re.compile(r"[^\0-\x7f]+")
 
 
@@ -188,7 +189,24 @@ def _build(
         )
     ids = wad.item_ids
     keys = {map.name: tuple(ids[key.name] for key in map.keys if key.name in ids) for map in maps}
-    return Tracker(source.label, keys, room.circuit, locations)
+    exits = [
+        Exit(id, rules.location(location), ids[wad.maps[location.map].clear_item])
+        for id, location in in_game.items()
+        if location.is_exit
+    ]
+    return Tracker(source.label, keys, room.circuit, locations, exits, _absent_weapons(wad, room, in_game))
+
+
+def _absent_weapons(wad: Wad, room: _Room, in_game: Mapping[int, Location]) -> frozenset[int]:
+    """Those on other skills or in levels that were left out, and unlocks of the kind that is not in use."""
+    present = {location.item.typename for location in in_game.values() if location.item}
+    return frozenset(
+        wad.item_ids[name]
+        for name, item in wad.items.items()
+        if name in wad.item_ids and "weapon" in item.categories
+        if (item.grants or item.typename) not in present
+        or (item.grants and bool(item.scope) != bool(room.options.per_map_weapons))
+    )
 
 
 def _check_release(source: Source, oldest: tuple[int, ...]) -> None:
@@ -228,6 +246,13 @@ def _slot_locations(wad: Wad, room: _Room) -> dict[int, Location]:
 def _find_mismatch(wad: Wad, room: _Room, in_game: Mapping[int, Location]) -> str | None:
     item_names = {id: name for name, id in wad.item_ids.items()}
     location_names = {location.id: location.name for location in wad.locations()}
+    if room.options.are_partial:
+        # A patch names a key without the type that tells it from a namesake.
+        item_names = {
+            id: plain if (plain := _TYPE_IN_NAME.sub("", name)) == room.item_names[id] else name
+            for id, name in item_names.items()
+            if id in room.item_names
+        }
     for kind, ours, theirs, ids in (
         ("item", item_names, room.item_names, item_names.keys() | room.item_names.keys()),
         ("location", location_names, room.location_names, room.slot_locations | room.location_names.keys()),

@@ -23,6 +23,8 @@ class Settings:
     log: Path | None = None
     show: frozenset[str] = DEFAULT_TOPICS
     deaths: bool = True
+    death_group: str = ""
+    death_every: int = 1
     apworld: tuple[Path, ...] = ()
     engine: Path | None = None
     mod: Path | None = None

@@ -56,6 +56,20 @@ def _boolean(value: object, base: Path) -> bool:
     return found
 
 
+def _group(value: object, base: Path) -> str:
+    name = _text(str(value) if type(value) is int else value, base).strip()
+    if len(name) > 100 or not name.isprintable():
+        raise ValueError("it must be one line of at most 100 characters.")
+    return name
+
+
+def _count(value: object, base: Path) -> int:
+    digits = str(value).strip().removesuffix(".0")
+    if not (digits.isdecimal() and len(digits) < 7 and int(digits)):
+        raise ValueError("it must be a whole number, 1 or more.")
+    return int(digits)
+
+
 def _topics(value: object, base: Path) -> frozenset[str]:
     listed = value if isinstance(value, list) else _text(value, base).replace(",", " ").split()
     topics = frozenset(_text(each, base).strip().lower() for each in listed) - {"none"}
@@ -77,6 +91,8 @@ READERS: dict[str, Callable[[object, Path], object]] = {
     "log": _path,
     "show": _topics,
     "deaths": _boolean,
+    "death_group": _group,
+    "death_every": _count,
     "apworld": _paths,
     "engine": _path,
     "mod": _path,

@@ -40,6 +40,9 @@ class Room:
         self.password = password
         self.progress = progress or Progress()
         self.slot_data: dict[str, Any] = {}
+        self.statuses: dict[int, int] = {}
+        self.priorities: dict[tuple[int, int], int] = {}
+        """Of hints, by finder and location."""
         self.heard: list[Packet] = []
         """Every packet from any client."""
         self.objections: list[str] = []
@@ -66,6 +69,7 @@ class Room:
         self.clients.append(client := Client(send))
         games = sorted({"Archipelago", *(player.game for player in self.world.players.values())})
         info = {"seed_name": self.world.seed, "games": games, "password": bool(self.password)}
+        info |= {"hint_cost": 10}
         checksums = {game: self._names(game)["checksum"] for game in games}
         version = {"major": 0, "minor": 6, "build": 7, "class": "Version"}
         _send(client, {"cmd": "RoomInfo", **info, "datapackage_checksums": checksums, "version": version})
@@ -151,6 +155,11 @@ class Room:
             _send(client, {"cmd": "ReceivedItems", "index": 0, "items": items})
         elif command == "StatusUpdate" and packet["status"] == GOAL:
             self.reach_goal(client.slot)
+        elif command == "StatusUpdate":
+            self.statuses[client.slot] = packet["status"]
+            self._publish("_read_client_status_")
+        elif command == "UpdateHint":
+            self._rank_hint(client, packet["player"], packet["location"], packet["status"])
         elif command == "Say":
             self._say(client, packet["text"])
         elif command == "Bounce":
@@ -193,6 +202,14 @@ class Room:
         _send(client, connected, *[{"cmd": "ReceivedItems", "index": 0, "items": items}] * bool(items))
         self.announce(f"{players[slot].name} has joined.", type="Join", team=0, slot=slot)
 
+    def _rank_hint(self, client: Client, finder: int, location: int, status: int) -> None:
+        receiver = self.world.players[finder].placements[location].receiver
+        if client.slot not in self._members(receiver) or status not in (0, 10, 20, 30):
+            self.objections.append(f"refused to give a hint the status {status!r}")
+        elif (finder, location) in self.progress.hints:
+            self.priorities[finder, location] = status
+            self._publish("_read_hints_")
+
     def _say(self, client: Client, text: str) -> None:
         if not (text.isprintable() and text.strip()):
             self.objections.append(f"refused to say {text!r}")
@@ -207,8 +224,14 @@ class Room:
                 if receiver == client.slot and text == f"!hint {names[item]}":
                     self.hint(finder, location)
                     return
-        reply = "This room knows only !hint ITEM."
-        _send(client, {"cmd": "PrintJSON", "type": "CommandResult", "data": [{"text": reply}]})
+        replies = ["This room knows only !hint ITEM and !missing."]
+        if text == "!missing":
+            places, checked = self.world.players[client.slot].locations, self.checked(client.slot)
+            replies = [f"Unchecked: {name}" for location, name in places.items() if location not in checked]
+            replies.append(f"That makes {len(replies)}.")
+        _send(
+            client, *({"cmd": "PrintJSON", "type": "CommandResult", "data": [{"text": r}]} for r in replies)
+        )
 
     def _bounce(self, packet: Packet) -> None:
         tags = set(packet.get("tags", ()))
@@ -224,7 +247,7 @@ class Room:
     def _value(self, key: str) -> object:
         name, _, number = key.rpartition("_0_")
         if name == "_read_client_status":
-            return GOAL if int(number) in self.progress.goals else 5
+            return GOAL if int(number) in self.progress.goals else self.statuses.get(int(number), 5)
         if name != "_read_hints":
             return None
         hints = []
@@ -238,7 +261,8 @@ class Room:
                     "receiving_player": receiver,
                     "item": item,
                 }
-                hints.append(ids | {"found": found, "item_flags": flags, "status": 40 if found else 30})
+                status = 40 if found else self.priorities.get((finder, location), 30)
+                hints.append(ids | {"found": found, "item_flags": flags, "status": status})
         return hints
 
     def _describe(self, kind: str, finder: int, location: int) -> Packet:

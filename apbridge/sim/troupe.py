@@ -7,6 +7,7 @@ from pathlib import Path
 from random import Random
 
 from apbridge.sim.engine import Engine
+from apbridge.sim.game_files import write_game_files
 from apbridge.sim.levels import EXIT
 from apbridge.sim.moonbase import Moonbase, MoonbaseRoom, moonbase
 from apbridge.sim.server import RoomServer
@@ -42,7 +43,7 @@ def play_on(engine: Engine, server: RoomServer, ipc: Path, log: Path) -> Iterato
         engine.write(engine.game.quit())
         base = moonbase(round_)
         server.room = MoonbaseRoom(base.world)
-        engine = Engine(base.world, ipc, log)
+        engine = Engine(base.world, ipc, log, files=write_game_files(log.parent, base.world))
         engine.write(engine.game.enter())
 
 

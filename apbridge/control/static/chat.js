@@ -16,12 +16,22 @@ const COMMANDS = {
   "!alias": "change your name in the room",
   "!help": "all of the room's commands",
   "/status": "the room, and what it is owed",
+  "/explain": "what stands in a location's way",
+  "/next": "the items that would open the most",
+  "/reachable": "what you can check, by map or word",
+  "/missing": "your unchecked locations, by map or word",
+  "/received": "your items, with finder and place",
+  "/items": "the names of the game's items",
+  "/locations": "the names of your locations",
+  "/priority": "mark a hint high, low or avoid",
+  "/ready": "tell the room that you are ready",
+  "/disconnect": "leave the room until /connect",
   "/resync": "tell the game its items again",
   "/help": "all of the bridge's commands",
 };
 // These may hold a password, so the Up key never brings them back.
 const SECRET = /^\W*(apbridge\s+)?(connect|password)\b|:\S*@/i;
-const ARGUMENTS = { "!hint": "items", "!hint_location": "locations" };
+const ARGUMENTS = { "!hint": "items", "!hint_location": "locations", "/explain": "locations" };
 
 /** Those that hold every word, in any order. What is not worth a hint comes last, and what starts as typed first. */
 function matching(names, typed, held) {
@@ -64,6 +74,11 @@ export class Chat {
     this.#box.value = text;
     this.#box.focus();
     this.#offer();
+  }
+
+  /** For a button, whose result shows on the page by itself. */
+  enter(text) {
+    this.#link.ask("say", { text }).catch((error) => fill($("say-problem"), withCode(error.message)));
   }
 
   #offer() {

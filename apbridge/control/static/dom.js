@@ -4,6 +4,7 @@
 const UNSAFE = /[\0-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 // A name like this fits any column, so a line need not break inside it.
 const SHORT = /^[ -~]{1,24}$/;
+const MAX_ROWS = 200;
 
 export const $ = (id) => document.getElementById(id);
 export const plain = (text) => text.replace(UNSAFE, " ");
@@ -15,9 +16,13 @@ export const sum = (list, valueOf) => list.reduce((total, each) => total + value
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /** `h("li.hint.found", {title}, ...children)`. Attributes are optional. */
-export function h(selector, ...children) {
+export const h = (selector, ...children) => build("http://www.w3.org/1999/xhtml", selector, children);
+/** Like `h`, for SVG. */
+export const shape = (selector, ...children) => build("http://www.w3.org/2000/svg", selector, children);
+
+function build(namespace, selector, children) {
   const [tag, ...classes] = selector.split(".");
-  const element = document.createElement(tag);
+  const element = document.createElementNS(namespace, tag);
   element.classList.add(...classes.filter(Boolean));
   if (children[0]?.constructor === Object) set(element, children.shift());
   return fill(element, ...children);
@@ -56,6 +61,12 @@ export function sentence(message, ownName) {
   return [h("b", said(message.sender, message.sender === ownName ? "magenta" : "yellow")), ": ", said(message.said)];
 }
 
+export function rows(list, draw, ifNone) {
+  if (!list.length) return h("li.empty", ifNone);
+  const more = list.length - MAX_ROWS;
+  return [list.slice(0, MAX_ROWS).map(draw), more > 0 && h("li.empty", `and ${number(more)} more`)];
+}
+
 /** A bar of `[class, amount]` parts. */
 export function bar(total, ...parts) {
   const pieces = parts.map(([name, amount]) => {
@@ -74,5 +85,23 @@ export function whenChanged(draw) {
     if (now === before) return;
     before = now; // first, as drawing can move the focus, whose listener draws again
     draw(...values);
+  };
+}
+
+/** One at a time. Of the calls that come meanwhile, only the last is made. */
+export function latestOnly(work) {
+  let [isBusy, isDue] = [false, false];
+  return async () => {
+    isDue = true;
+    if (isBusy) return;
+    isBusy = true;
+    try {
+      while (isDue) {
+        isDue = false;
+        await work();
+      }
+    } finally {
+      isBusy = false;
+    }
   };
 }

@@ -176,10 +176,10 @@ export class Games {
         h(
           "div.title",
           h("button.open", { type: "button", title: `Seed ${game.seed}`, click: () => this.#choose(id) }, h("b", said(slot)), " ", said(wad)),
-          game.running && h("span.tag.in-logic", "running"),
+          game.running && h("span.tag.good", "running"),
           game.goal_reached && h("span.tag.goal", "goal reached"),
-          owed && h("span.tag.out-of-logic", `owes ${owed}`),
-          held && h("span.tag.out-of-logic", `holds back ${held}`),
+          owed && h("span.tag.wait", `owes ${owed}`),
+          held && h("span.tag.wait", `holds back ${held}`),
         ),
         h("p.empty", facts.filter(Boolean).join(" · ")),
         locations > 0 && bar(locations, ["done", checked]),

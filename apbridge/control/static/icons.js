@@ -1,4 +1,4 @@
-import { h, set } from "./dom.js";
+import { h, shape } from "./dom.js";
 
 // On a grid of 16. Keys are filled, and the rest are strokes.
 const PATHS = {
@@ -8,6 +8,7 @@ const PATHS = {
   death: "M5.5 13.5v-2.2a5 5 0 1 1 5 0v2.2zM6 7v.8M10 7v.8",
   drop: "M8 2v8M4.8 7L8 10.2 11.2 7M2.5 10.5v3h11v-3",
   find: "M3 8h10M9 4l4 4-4 4",
+  fit: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
   gift: "M8 2l5.5 3v6L8 14l-5.5-3V5zM2.5 5L8 8l5.5-3M8 8v6",
   goal: "M4 14V2.5h8.5l-2 3 2 3H4",
   hint: "M6.2 11.5c0-2-2.2-2.4-2.2-5.3a4 4 0 0 1 8 0c0 2.9-2.2 3.3-2.2 5.3zM6.5 14h3",
@@ -25,13 +26,9 @@ const PATHS = {
     "M10.6 5.8a1.5 1.5 0 1 0 0 3 1.5 1.5 0 0 0 0-3",
   key: "M6.5 15V8.7a4 4 0 1 1 3 0V11H12v1.5H9.5v1H12V15zM8 3.5a1.5 1.5 0 1 0 0 3 1.5 1.5 0 0 0 0-3",
 };
-const SVG = "http://www.w3.org/2000/svg";
 
-export function icon(name) {
-  const svg = set(document.createElementNS(SVG, "svg"), { viewBox: "0 0 16 16", class: "icon", "aria-hidden": "true" });
-  svg.append(set(document.createElementNS(SVG, "path"), { d: PATHS[name] ?? PATHS.announcement }));
-  return svg;
-}
+export const icon = (name) =>
+  shape("svg.icon", { viewBox: "0 0 16 16", "aria-hidden": "true" }, shape("path", { d: PATHS[name] ?? PATHS.announcement }));
 
 export function iconOfMessage(message) {
   if (message.kind === "notice" && message.level !== "info") return icon("warning");

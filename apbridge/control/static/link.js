@@ -53,8 +53,12 @@ export class Link {
     this.#socket?.close();
   }
 
-  /** Each has a socket of its own, so that none waits for another. The bridge asks for `file` in pieces. */
-  async errand(name, fields = {}, file = null, progress = () => {}) {
+  errand(name, fields = {}, file = null, progress = undefined) {
+    return this.askApart("errand", { name, arguments: fields, size: file?.size ?? 0 }, file, progress);
+  }
+
+  /** On a socket of its own, so that nothing waits for it. The bridge asks for `file` in pieces. */
+  async askApart(command, fields, file = null, progress = () => {}) {
     if (!this.#socket) throw new Error("The bridge is not running.");
     return new Promise((resolve, reject) => {
       const begin = (socket) => {
@@ -71,7 +75,7 @@ export class Link {
           else resolve(result);
           socket.close();
         };
-        socket.send(JSON.stringify({ command: "errand", name, arguments: fields, size: file?.size ?? 0 }));
+        socket.send(JSON.stringify({ command, ...fields }));
       };
       const fail = () => reject(new Error("The bridge has stopped."));
       this.#dial(begin).then(fail, fail);

@@ -1,22 +1,32 @@
 // Hints, players and items.
 
-import { $, byName, fill, h, number, said, sum, whenChanged } from "./dom.js";
+import { $, byName, fill, h, number, rows, said, set, sum, whenChanged } from "./dom.js";
 import { icon } from "./icons.js";
 
-const MAX_ROWS = 200;
 const SEARCHABLE_FROM = 12;
 const HINT_COLOURS = { priority: "plum", "no priority": "slateblue", avoid: "salmon" };
+const PRIORITIES = { priority: "high", "no priority": "low", avoid: "avoid" };
 
 let redraw = () => {};
+let order = () => {};
+$("ready").addEventListener("click", () => order("/ready"));
 $("found-too").addEventListener("change", () => redraw());
 $("find-player").addEventListener("input", () => redraw());
 
-export function showLists(snapshot, maps) {
-  redraw = () => showLists(snapshot, maps);
+/** `enter` sends a line as if it had been typed. */
+export function showLists(snapshot, maps, enter) {
+  redraw = () => showLists(snapshot, maps, enter);
+  order = enter;
+  const [isConnected, you] = [snapshot.room.state === "connected", snapshot.players.find((player) => player.you)];
+  set($("ready"), { hidden: !isConnected || !you || you.reached_goal, "aria-pressed": String(Boolean(you?.ready)) });
   const reachable = new Map(maps.flatMap((map) => map.reachable.map((each) => [each.name, each.in_logic])));
   const hints = snapshot.hints
     .filter((hint) => !hint.found || $("found-too").checked)
-    .map((hint) => ({ ...hint, inLogic: hint.in_your_world ? reachable.get(hint.location) : undefined }));
+    .map((hint) => ({
+      ...hint,
+      inLogic: hint.in_your_world ? reachable.get(hint.location) : undefined,
+      canRank: isConnected && hint.for_you && !hint.found,
+    }));
   showHints(hints);
   showPlayers(snapshot.players, $("find-player").value.trim().toLowerCase());
 
@@ -24,12 +34,6 @@ export function showLists(snapshot, maps) {
   const names = new Set(maps.map((map) => map.name));
   const isOnATile = ({ name }) => names.has(/^([^\s:]+): /.exec(name)?.[1] ?? /\(([^()]*)\)$/.exec(name)?.[1]);
   showItems(snapshot.items.filter((item) => !isOnATile(item)));
-}
-
-function rows(list, draw, ifNone) {
-  if (!list.length) return h("li.empty", ifNone);
-  const more = list.length - MAX_ROWS;
-  return [list.slice(0, MAX_ROWS).map(draw), more > 0 && h("li.empty", `and ${number(more)} more`)];
 }
 
 const showHints = whenChanged((hints) => {
@@ -43,7 +47,7 @@ const showHints = whenChanged((hints) => {
 function hintRow(hint) {
   const tag =
     hint.inLogic === undefined
-      ? hint.status !== "unspecified" && h("span.tag", hint.status)
+      ? hint.status !== "unspecified" && !hint.canRank && h("span.tag", hint.status)
       : h(`span.tag.${hint.inLogic ? "in-logic" : "out-of-logic"}`, hint.inLogic ? "in logic" : "out of logic");
   return h(
     hint.found ? "li.found" : "li",
@@ -59,7 +63,17 @@ function hintRow(hint) {
         hint.in_your_world ? " in your world" : [" in ", said(hint.finder, "yellow"), "'s world"],
       ),
     ),
-    tag,
+    h("span.tags", tag, hint.canRank && priorityOf(hint)),
+  );
+}
+
+function priorityOf({ item, finder, location, status }) {
+  const change = ({ target }) => order(`/priority ${target.value} ${item} at ${finder}'s ${location}`);
+  return h(
+    "select.tag",
+    { "aria-label": `Priority of ${item}`, change },
+    !(status in PRIORITIES) && h("option", { selected: true, disabled: true }, "unspecified"),
+    Object.entries(PRIORITIES).map(([label, value]) => h("option", { value, selected: label === status }, label)),
   );
 }
 
@@ -80,6 +94,7 @@ function playerRow(player) {
     h("span.dot", { role: "img", "aria-label": presence, title: presence }),
     h("b", said(player.name, player.you && "magenta")),
     player.reached_goal && h("span.won", { role: "img", "aria-label": "reached the goal", title: "Reached the goal" }, icon("goal")),
+    player.ready && h("span.tag.good", "ready"),
     h("span.game", { title: player.game }, said(player.game)),
   );
 }

@@ -2,13 +2,15 @@
 
 import { $, bar, byName, fill, h, number, said, set, sum, whenChanged } from "./dom.js";
 import { icon, keyIcon } from "./icons.js";
+import { Level, withinMap } from "./level.js";
+import { symbol } from "./sketch.js";
 
 const MAX_KEYS_ON_A_TILE = 4;
 const MAX_LISTED = 200;
 
 export const inLogic = (map) => sum(map.reachable, (location) => location.in_logic);
 const mapOfLocation = (name) => name.split(" ", 1)[0];
-const withinMap = (name) => name.replace(/^\S+ (- )?/, "");
+const STATES = { "in-logic": "in logic", "out-of-logic": "out of logic", beyond: "locked" };
 
 function describe(map) {
   return [
@@ -38,9 +40,12 @@ function drawTile(tile, map) {
     h(
       "span.row",
       h("b.name", map.name),
-      map.hints.length && h("span.hinted", icon("hint")),
-      map.cleared ? h("span.tick", icon("cleared")) : !map.access && icon("locked"),
-      map.inLogic ? h("span.badge.in-logic", map.inLogic) : map.outOfLogic && h("span.badge.out-of-logic", map.outOfLogic),
+      h(
+        "span.badges",
+        map.hints.length && h("span.hinted", icon("hint")),
+        map.cleared ? h("span.tick", icon("cleared")) : !map.access && icon("locked"),
+        map.inLogic ? h("span.badge.in-logic", map.inLogic) : map.outOfLogic && h("span.badge.out-of-logic", map.outOfLogic),
+      ),
     ),
     h("span.title", map.title || (map.access ? "" : "No access")),
     h(
@@ -58,15 +63,30 @@ export class Maps {
   #here = "";
   #chosen = "";
   #tracking = false;
+  #game = "";
+  #standing;
+  #level;
 
   /** `propose` puts a text in the chat box. */
-  constructor(propose) {
+  constructor(link, propose) {
+    this.#level = new Level(link);
+    $("grid").addEventListener("click", () => $("detail").scrollIntoView({ block: "nearest" }));
     $("ask").addEventListener("click", () => propose($("ask").value));
     $("grid").addEventListener("keydown", (event) => this.#move(event));
     $("unfinished").addEventListener("change", () => this.#draw());
   }
 
-  show({ game, items, hints, tracking }, maps) {
+  reveal(mapName, location) {
+    this.#chosen = mapName;
+    $("unfinished").checked = false;
+    this.#draw();
+    this.#level.seek(location);
+    $("detail").scrollIntoView({ block: "nearest" });
+    $("frame").focus({ preventScroll: true });
+  }
+
+  show({ game, items, hints, tracking }, maps, standing) {
+    [this.#game, this.#standing] = [JSON.stringify([game?.seed, game?.slot, game?.running]), standing];
     const here = game?.running ? game.map : "";
     if (here !== this.#here && maps.some((map) => map.name === here)) this.#chosen = this.#here = here;
     const titles = new Map(items.map((item) => /^([^\s:]+): (.*)/.exec(item.name)?.slice(1) ?? []));
@@ -99,6 +119,7 @@ export class Maps {
     fill($("no-maps"), !shown.length && nothing);
     $("legend").hidden = !this.#tracking;
     this.#drawDetail(chosen, this.#tracking);
+    this.#level.show(this.#game, chosen?.name ?? "", this.#tracking, this.#standing);
   }
 
   #layOut = whenChanged((names) => {
@@ -142,6 +163,7 @@ export class Maps {
       const holds = hint && [hint.for_you ? "your " : [said(hint.receiver), "'s "], said(hint.item)];
       return h(
         `li.${how}`,
+        symbol(tracking ? STATES[how] : "unchecked"),
         said(withinMap(name)),
         how === "out-of-logic" && h("span.unseen", " (out of logic)"),
         hint && h("span.hinted", icon("hint"), h("span", holds)),

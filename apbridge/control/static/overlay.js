@@ -1,11 +1,13 @@
 // The overlay for streaming. Its link ends in `#TOKEN`, or in `#TOKEN&show=progress,items`.
 
-import { $, bar, byName, fill, h, number, said, sentence, sum, whenChanged } from "./dom.js";
+import { $, bar, byName, fill, h, number, said, sentence, set, sum, whenChanged } from "./dom.js";
 import { icon, iconOfMessage, keyIcon } from "./icons.js";
 import { Link } from "./link.js";
+import { Sketch } from "./sketch.js";
 
 const MAX_NEWS = 6;
 const BATCH_MS = 60;
+const LEVEL_SIZE = [440, 340];
 const TOPICS = { find: "items", hint: "hints", goal: "goals", death: "deaths", chat: "chat" };
 // Chat is shown only on request, as strangers' words on a stream are the streamer's responsibility.
 const USUAL = "progress,maps,items,hints,goals,deaths";
@@ -15,6 +17,7 @@ const shown = new Set((new URLSearchParams(options.join("&")).get("show") ?? USU
 let ownName;
 let waiting = [];
 let hasOpened = false;
+let sketch = null;
 
 const shortName = (map) => map.name.replace(/^MAP(?=\d)/, "");
 
@@ -31,6 +34,7 @@ function plate(progress) {
     h(
       "div.row.small",
       h("span", `${cleared} of ${progress.maps.length} maps cleared`),
+      progress.go_mode && !progress.goal_reached && h("b.go", "Go mode"),
       progress.goal_reached ? h("b.won", "Goal reached") : progress.tracking && h("b.logic", `${number(inLogic)} in logic`),
     ),
   ];
@@ -54,6 +58,12 @@ const showProgress = whenChanged((progress) => {
   fill($("maps"), shown.has("maps") && maps.map((map) => tile(map, progress.map)));
 });
 
+function showLevel(picture) {
+  sketch = picture && new Sketch(picture);
+  sketch?.place(sketch.fitting(...LEVEL_SIZE));
+  fill($("level"), sketch && set(sketch.svg, { viewBox: `0 0 ${LEVEL_SIZE.join(" ")}` }));
+}
+
 function showNews() {
   for (const message of waiting.splice(0)) {
     const attributes = { "data-kind": message.kind, "data-for-you": message.for_you, animationend: fade };
@@ -67,14 +77,17 @@ function fade(event) {
 }
 
 addEventListener("hashchange", () => location.reload());
-new Link(
+const link = new Link(
   { key: key || "none" },
   {
     opened() {
       hasOpened = $("refused").hidden = true;
+      if (shown.has("level")) link.ask("level").catch(() => {});
     },
     pushed(frame) {
       if ("progress" in frame) showProgress(frame.progress);
+      if ("picture" in frame) showLevel(frame.picture);
+      if ("checks" in frame) sketch?.showChecks(frame.checks);
       if (!shown.has(TOPICS[frame.message?.kind])) return;
       if (!waiting.length) setTimeout(showNews, BATCH_MS);
       waiting = [...waiting.slice(1 - MAX_NEWS), frame.message];
@@ -83,6 +96,8 @@ new Link(
       // Viewers are spared the news that a bridge has stopped.
       $("refused").hidden = hasOpened;
       showProgress(null);
+      showLevel(null);
     },
   },
-).run();
+);
+link.run();

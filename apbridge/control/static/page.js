@@ -1,5 +1,6 @@
 // The status page: joins the link to the parts that draw.
 
+import { Advice } from "./advice.js";
 import { Chat } from "./chat.js";
 import { $, fill, plain, set } from "./dom.js";
 import { Feed } from "./feed.js";
@@ -76,8 +77,10 @@ function showState({ snapshot, maps }) {
   feed.ownName = players.find((player) => player.you)?.name;
   chat.held = new Set(snapshot.items.map((item) => item.name));
   status.show(snapshot, maps);
-  grid.show(snapshot, maps);
-  showLists(snapshot, maps);
+  showLists(snapshot, maps, (text) => chat.enter(text));
+  const standing = [game?.seed, game?.slot, checked, snapshot.items, snapshot.hints, snapshot.room.hint_points, snapshot.room.state];
+  grid.show(snapshot, maps, standing);
+  advice.show(snapshot.tracking, standing);
   games.showState(snapshot);
 }
 
@@ -107,7 +110,8 @@ const status = new Status(link, showView);
 const games = new Games(link, showView);
 const feed = new Feed();
 const chat = new Chat(link, () => feed.follow());
-const grid = new Maps((text) => chat.propose(text));
+const grid = new Maps(link, (text) => chat.propose(text));
+const advice = new Advice(link, (text) => chat.propose(text), (map, location) => grid.reveal(map, location));
 
 useTheme(stored("localStorage", "theme") ?? "auto");
 fill($("theme"), icon("theme")).addEventListener("click", () => {
@@ -126,7 +130,7 @@ for (const button of $("jump").children) {
 }
 document.addEventListener("visibilitychange", showTitle);
 document.addEventListener("keydown", (event) => {
-  const isTyping = event.target.matches("input:not([type=checkbox], [type=radio])");
+  const isTyping = event.target.matches("select, input:not([type=checkbox], [type=radio])");
   if (isTyping || $("status").hidden || event.metaKey || event.ctrlKey !== event.altKey) return; // both at once are AltGr
   if (event.key === "/") {
     event.preventDefault();

@@ -44,6 +44,7 @@ export class Status {
       showView("status");
       this.#showForm(isClosed, { focus: true });
     });
+    $("disconnect").addEventListener("click", () => link.ask("say", { text: "/disconnect" }).catch(() => {}));
     $("connect").addEventListener("submit", (event) => this.#connect(event));
     $("connect").addEventListener("keydown", (event) => event.key === "Escape" && this.#showForm(false));
   }
@@ -59,7 +60,10 @@ export class Status {
     this.#showEnds(game, room.state, room.address);
     // The bridge's advice is for a terminal, and here the form is at hand.
     const problem = room.problem.replace(/Type \/(password|connect) .*/, "Enter it below.");
-    this.#showAlerts({ problem, waiting_for, checks_held, goal_held, faults, warnings, debts });
+    const hasLeft = room.state === "idle" && Boolean(problem);
+    $("disconnect").hidden = ["idle", "no address"].includes(room.state);
+    this.#showOutlook(snapshot.goal_reached ? "" : (snapshot.outlook ?? ""), snapshot.go_mode);
+    this.#showAlerts({ hasLeft, problem, waiting_for, checks_held, goal_held, faults, warnings, debts });
     this.#showAdapters(snapshot.adapters);
     $("password").placeholder = room.needs_password ? "This room has one" : "If it has one";
     this.#showTotals({
@@ -92,9 +96,10 @@ export class Status {
     this.#address = address;
   });
 
-  #showAlerts = whenChanged(({ problem, waiting_for, checks_held: held, goal_held, faults, warnings, debts }) => {
+  #showAlerts = whenChanged(({ hasLeft, problem, waiting_for, checks_held: held, goal_held, faults, warnings, debts }) => {
     const action = (label, click, ...classes) => h(["button.button", ...classes].join("."), { type: "button", click }, label);
     const sendHeld = (label) => action(label, () => this.#sendHeld(goal_held));
+    const rejoin = () => this.#link.ask("connect", { address: "", password: null }).catch(() => {});
     const toGames = (label) => action(label, () => this.#showView("games"), "to-games");
     // The bridge's advice is for a terminal, and here the button is at hand.
     const doubt = warnings.find((warning) => SEND_HELD.test(warning));
@@ -103,7 +108,7 @@ export class Status {
     fill(
       $("alerts"),
       faults.map((fault) => alert("bad", fault)),
-      problem && alert("bad", problem),
+      problem && (hasLeft ? alert("note", problem, action("Connect", rejoin)) : alert("bad", problem)),
       warnings.map((warning) => alert("wait", warning.replace(SEND_HELD, "."), warning === doubt && sendHeld("Send the goal…"))),
       waiting_for &&
         !(problem && waiting_for.includes("room")) &&
@@ -126,6 +131,10 @@ export class Status {
     await this.#link.ask("resync", { keys: false, send_held: true }).catch(() => {});
   }
 
+  #showOutlook = whenChanged((text, isGoMode) => {
+    fill($("outlook"), text && [icon("goal"), h("span", text)]).classList.toggle("go", Boolean(isGoMode));
+  });
+
   #showAdapters = whenChanged((adapters) => {
     fill($("adapters"), Object.entries(adapters).map(([name, state]) => h("li", h("b", name), " ", state)));
   });
@@ -137,7 +146,7 @@ export class Status {
     const outOf = (part, whole) => (whole ? [number(part), h("small", ` / ${number(whole)}`)] : "–");
     const share = locations ? ` · ${Math.floor((100 * checked) / locations)}%` : "";
     fill(
-      $("totals"),
+      $("figures"),
       h(
         "dl",
         figure("checks", outOf(checked, locations), `Checks${share}`),
@@ -149,7 +158,8 @@ export class Status {
       bar(locations, ["done", checked], ["in-logic", inLogic], ["out-of-logic", totals.reachable - inLogic]),
     );
     $("won").hidden = !totals.goal_reached;
-    fill($("tracking"), totals.tracking_problem && ["Tracking is off. ", withCode(totals.tracking_problem.replace("Pass --apworld", "Drop on this page"))]);
+    const problem = totals.tracking_problem.replace("Pass --apworld", "Drop on this page");
+    fill($("tracking"), problem ? ["Tracking is off. ", withCode(problem)] : totals.tracking_note);
   });
 
   #showForm(isShown, { focus = false } = {}) {

@@ -55,10 +55,15 @@ class Seed:
         return moved >= _ENOUGH_TO_TELL_SEEDS_APART
 
 
-def read_seed(patch: Path) -> Seed:
+def read_script(patch: Path) -> str:
     """Raises `OSError`, or one of `zips.DAMAGE`."""
     with ZipFile(patch) as archive:
-        script = read_lump(archive, "ZSCRIPT")
+        return read_lump(archive, "ZSCRIPT")
+
+
+def read_seed(patch: Path) -> Seed:
+    """Raises as `read_script` does."""
+    script = read_script(patch)
     placements = {
         int(number): Placement(map_name.upper(), original, typename, name)
         for map_name, number, _, original, typename, name in (

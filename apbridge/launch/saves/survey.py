@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from apbridge.folder import Folder
+from apbridge.launch.listings import solo_seed
+from apbridge.launch.logged_files import located
 from apbridge.launch.patch import Patch, read_loose_patch
 from apbridge.launch.saves.own_folder import own_folder
 from apbridge.launch.saves.places import save_places, saves_in
-from apbridge.launch.saves.seed import Seed, read_seed
+from apbridge.launch.saves.seed import Seed, read_script, read_seed
 from apbridge.launch.saves.zds import Save, UnreadableSave, read_save
-
-_SANDBOX_VIEW = "/run/host/"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +36,7 @@ class Question:
     save_folders: list[str]
     known: dict[str, list[int]]
     """Saves that need not be read again, unless their time or size is another by now."""
+    wants_solo: bool = True
 
 
 _READING_TIME = 30.0
@@ -43,7 +44,7 @@ _READING_TIME = 30.0
 
 
 def answer(question: Question) -> dict[str, Any]:
-    files = list(_located(question))
+    files = list(located(question.files, question.working_folders))
     if not (patch := next(_patches(files, question.game), None)):
         return {}
     seed = read_seed(patch.path)
@@ -77,23 +78,15 @@ def answer(question: Question) -> dict[str, Any]:
             "local_items": sorted(seed.local_items),
             "keys": [[key, copies, seed.starting_keys[key]] for key, copies in seed.keys.items()],
         },
+        "solo": solo_seed(read_script(patch.path)) if patch.is_solo and question.wants_solo else None,
         "folders": sorted(_to_follow([place.folder for place in places])),
         "stamps": stamps,
         "saves": saves,
     }
 
 
-def _located(question: Question) -> Iterator[Path]:
-    """The log does not say what a relative path starts from."""
-    names = [name.replace(_SANDBOX_VIEW, "/", 1) for name in question.files]
-    bases = [*question.working_folders, *map(os.path.dirname, filter(os.path.isabs, names)), str(Path.home())]
-    for path in dict.fromkeys(Path(base, name) for name in names for base in bases):
-        if os.path.isfile(path):
-            yield path
-
-
 def _patches(files: list[Path], game: list[str]) -> Iterator[Patch]:
-    for patch in filter(None, map(read_loose_patch, files)):
+    for patch in filter(None, (read_loose_patch(path) for path in files if path.suffix.lower() != ".wad")):
         if [patch.seed, patch.slot, patch.wad] == game:
             yield patch
 

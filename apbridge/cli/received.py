@@ -1,0 +1,15 @@
+from typing import Any
+
+import click
+
+from apbridge.cli._inquiry import inquire, json_flag
+from apbridge.cli._options import dir_flag
+
+
+@click.command(short_help="List your items in order, with finder and place.")
+@dir_flag
+@click.argument("words", nargs=-1)
+@json_flag
+def command(words: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+    """List your items in order, with who found them and where: all, or those with these WORDS."""
+    inquire("received", words, flags, as_json=as_json)
