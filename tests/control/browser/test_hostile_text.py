@@ -51,7 +51,7 @@ def test_markup_in_chat_from_a_real_bridge_is_shown_as_it_was_typed(stage, visit
 
 def test_markup_in_every_name_stays_text(served, page, visit):
     name_everything(served, MARKUP)
-    page.get_by_role("combobox").fill("!hint ")
+    page.get_by_role("combobox", name="Chat").fill("!hint ")
     for place in ("slot", "wad", "game", "grid", "about", "places", "hint-list", "player-list", "item-list"):
         expect(page.locator(f"#{place}")).to_contain_text(MARKUP)
     for place in ("adapters", "log", "offers"):

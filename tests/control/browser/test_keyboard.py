@@ -45,12 +45,12 @@ def test_arrows_move_about_the_grid_and_news_does_not_take_the_focus(served, pag
     served.change(maps=(a_map("MAP08", access=False, keys=("Red Skull",)),))
     expect(page.locator("#about")).to_contain_text("Red Skull")
     press(page, "Enter")
-    expect(page.get_by_role("combobox")).to_have_value("!hint MAP08")
+    expect(page.get_by_role("combobox", name="Chat")).to_have_value("!hint MAP08")
     assert not served.feed.commands
 
 
 def test_a_hint_is_completed_and_sent_only_by_a_second_enter(served, page):
-    box, offers = page.get_by_role("combobox"), page.locator("#offers bdi")
+    box, offers = page.get_by_role("combobox", name="Chat"), page.locator("#offers bdi")
     page.keyboard.type("!hi")
     expect(offers).to_have_text(["!hint", "!hint_location"])
     press(page, "Tab")
@@ -87,7 +87,7 @@ def test_a_line_that_could_not_be_sent_is_kept(served, page):
     served.feed.refusal = "The room is not connected."
     page.keyboard.type("/good luck\n")
     expect(page.locator("#say-problem")).to_have_text("Not sent. The room is not connected.")
-    expect(page.get_by_role("combobox")).to_have_value("good luck")
+    expect(page.get_by_role("combobox", name="Chat")).to_have_value("good luck")
 
 
 def test_the_address_form_opens_sends_and_closes(served, page):

@@ -30,7 +30,7 @@ def test_a_player_gives_address_and_password_then_buys_a_hint(stage, visit):
     assert stage.room.checked() == {102}
     assert "swordfish" not in page.content()
 
-    page.get_by_role("combobox").fill("!hint red")
+    page.get_by_role("combobox", name="Chat").fill("!hint red")
     page.locator("#offers").get_by_text("Red Keycard (MAP02)").click()
     page.get_by_role("button", name="Send").click()
     expect(page.locator("#hint-list")).to_contain_text("Your Red Keycard (MAP02)at Hole 1 in Caddy's world")
@@ -45,8 +45,8 @@ def test_a_command_is_answered_apart_from_the_feed_and_never_said(stage, visit):
         ("/pasword swordfish", "#say-problem", "That was not sent: there is no such command"),
         ("hello", "#log", "Marine: hello"),
     ):
-        page.get_by_role("combobox").fill(line)
-        page.get_by_role("combobox").press("Enter")
+        page.get_by_role("combobox", name="Chat").fill(line)
+        page.get_by_role("combobox", name="Chat").press("Enter")
         expect(page.locator(place)).to_contain_text(answer)
         assert "Not sent. That was not sent" not in page.locator("#chat").inner_text()
     shown = page.locator("#log").inner_text()

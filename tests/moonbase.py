@@ -1,0 +1,38 @@
+"""The demo's game on a real bridge, with its logic, WAD and patch."""
+
+from apbridge.sim.game_files import write_game_files
+from apbridge.sim.levels import ids, write_logic
+from apbridge.sim.moonbase import MoonbaseRoom, moonbase
+from apbridge.sim.world import Placement
+
+
+class Moonbase:
+    def __init__(self, stage, folder, *, solo=False, with_patch=True, starts_with=()):
+        self.stage, self.items, self.locations = stage, *ids()
+        stage.world = world = moonbase().world
+        world.players[1].starts_with += map(self.items.get, starts_with)
+        write_logic(folder / "logic", world.wad)
+        self.wad, patch = write_game_files(folder, world, solo=solo)
+        self._files = [self.wad, *[patch] * with_patch]
+        if not solo:
+            stage.start_room(MoonbaseRoom(world))
+        self._solo, self._logic = solo, folder / "logic"
+        self.start()
+
+    def start(self):
+        stage = self.stage
+        stage.start_bridge("--apworld", self._logic)
+        stage.start_game(files=self._files, server="" if self._solo else None)
+        stage.until(lambda: stage.bridge.status()["tracking"] and stage.bridge.status()["outlook"])
+
+    def send(self, *names, only_hint=False):
+        """From further holes of Caddy's."""
+        caddy, server = self.stage.world.players[2], self.stage.server
+        for name in names:
+            caddy.placements[hole := 1000 + self.items[name]] = Placement(self.items[name], 1)
+            server.do(server.room.hint, 2, hole) if only_hint else server.do(server.room.check, 2, [hole])
+
+    def say(self, *words):
+        result = self.stage.command(*words)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
