@@ -18,13 +18,13 @@ def write_game_files(folder: Path, world: World, *, solo: bool = False) -> tuple
     plans = {level.name: FloorPlan(level) for level in LEVELS}
     maps = {name: plan.lumps() for name, plan in plans.items()}
     wad, patch = folder / f"{world.wad}.wad", folder / f"AP_{world.seed}.pk3"
-    wad.write_bytes(_wad([lump for name in maps for lump in ((name, b""), *maps[name].items())]))
+    wad.write_bytes(wad_of([lump for name in maps for lump in ((name, b""), *maps[name].items())]))
     with ZipFile(patch, "w") as archive:
         archive.writestr("ZSCRIPT", "\n".join(_script(world, plans, maps, solo)))
     return wad, patch
 
 
-def _wad(lumps: list[tuple[str, bytes]]) -> bytes:
+def wad_of(lumps: list[tuple[str, bytes]]) -> bytes:
     directory, offset = b"", 12
     for name, data in lumps:
         directory += struct.pack("<2I8s", offset, len(data), name.encode())

@@ -23,17 +23,17 @@ BALANCING = {
 }
 
 
-def made_up(locations):
-    """Forty maps with eight regions each, and every location tuned twice."""
+def made_up(locations, maps=40):
+    """Maps with eight regions each, and every location tuned twice."""
     rng = random.Random(1)
     logic, tuning = [], []
-    for rank in range(40):
+    for rank in range(maps):
         map = f"MAP{rank + 1:02}"
         logic += [level(map, rank), *(key(each, map) for each in KEYS)]
         tuning.append(region(map, "0"))
         tuning += [region(map, str(n), f"map/{map}/{n - 1}", rng.choice(KEYS)) for n in range(1, 8)]
         things = [(each, "key") for each in KEYS] + [(f"Gun{rng.randrange(8)}", "weapon") for _ in range(4)]
-        things += [(f"Thing{rng.randrange(20)}", "big") for _ in range(locations // 40 - len(things) - 1)]
+        things += [(f"Thing{rng.randrange(20)}", "big") for _ in range(locations // maps - len(things) - 1)]
         for x, (typename, category) in enumerate(things):
             y, home = rng.randrange(4000), rng.choice([None, str(rng.randrange(8))])
             logic.append(item(map, x, typename, category, y))

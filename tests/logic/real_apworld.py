@@ -92,10 +92,16 @@ def states(case):
     return dict.fromkeys(case["IL"], "IL") | dict.fromkeys(case["OOL"], "OOL")
 
 
-def wrong_answers(apworld, names, game):
-    """The locations on which the tracker and the apworld disagree, in any of the game's inventories."""
+def tracker_for(apworld, names, game):
+    """With the names of its items and of its locations."""
     items, locations = ({id: name for name, id in names[table].items()} for table in ("items", "locations"))
     tracker = load_tracker([apworld], names["wad"], game["slot_data"], items, locations, game["slot"])
+    return tracker, items, locations
+
+
+def wrong_answers(apworld, names, game):
+    """The locations on which the tracker and the apworld disagree, in any of the game's inventories."""
+    tracker, _, locations = tracker_for(apworld, names, game)
     wrong = []
     for case in game["cases"]:
         wanted, got = states(case), tracker.reach(Counter(case["items"]))

@@ -110,6 +110,16 @@ def play(options, seed, inventories):
             state.collect(item, True)
         return {location.address for location in locations if location.can_reach(state)}
 
+    def wins(items):
+        """With each level cleared whose exit is in logic."""
+        state = CollectionState(multiworld)
+        for item in items:
+            state.collect(item, True)
+        state.sweep_for_advancements(
+            [each for each in locations if each.item and each.item.name.startswith("Level Clear")]
+        )
+        return world.check_win(state)
+
     def made_up(rng):
         if world.options.pretuning_mode:
             return everything
@@ -129,10 +139,14 @@ def play(options, seed, inventories):
     for items in inventories:
         in_logic = reachable(items)
         any_way = reachable([*items, world.create_item(world.glitches_item_name)])
-        cases.append(
-            {"items": [item.code for item in items], "IL": [*in_logic], "OOL": [*any_way - in_logic]}
-        )
-    return {"slot_data": world.fill_slot_data(), "slot": [each.address for each in locations], "cases": cases}
+        states = {"IL": [*in_logic], "OOL": [*any_way - in_logic]}
+        cases.append({"items": [item.code for item in items], **states, "wins": wins(items)})
+    return {
+        "slot_data": world.fill_slot_data(),
+        "slot": [each.address for each in locations],
+        "pool": [item.code for item in everything],
+        "cases": cases,
+    }
 
 
 def main():

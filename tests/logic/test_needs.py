@@ -9,7 +9,7 @@ from apbridge.logic.needs import Needs
 from apbridge.logic.tracker import TrackingOff
 from tests.logic.advice_checks import lesser, needs_by_location, wins
 from tests.logic.random_wads import random_wad
-from tests.logic.wads import BOTH, NEXT, STABLE, TINY, Room, save, tune
+from tests.logic.wads import BOTH, NEXT, STABLE, TINY, TWO, Room, save, tune
 
 _BALANCED = {
     STABLE: {"level_order_bias": 50, "local_weapon_bias": 50, "carryover_weapon_bias": 50},
@@ -69,9 +69,9 @@ def test_gains_are_what_each_item_would_open_among_the_unchecked(game):
 
 
 def test_of_two_ways_the_hinted_one_is_named(tmp_path):
-    room = Room(folder := save(tmp_path, TINY, tune("MAP01", 3, "Red") + tune("MAP01", 3, "Blue")))
+    room = Room(folder := save(tmp_path, TINY, tune("MAP02", 5, "Red") + tune("MAP02", 5, "Gold")))
     tracker = room.tracker(folder)
-    access = Counter(id for id, name in room.items.items() if name.startswith("MAP01"))
-    location = next(id for id, name in room.locations.items() if name == "MAP01 - Vest")
-    for key in (room.item_ids["Red (MAP01)"], room.item_ids["Blue (MAP01)"]):
+    access = Counter([room.item_ids[TWO]])
+    location = next(id for id, name in room.locations.items() if name == "MAP02 - Bag")
+    for key in (room.item_ids["Red (MAP02)"], room.item_ids["Gold (MAP02)"]):
         assert needs_by_location(tracker, Needs(tracker, access, (), hinted=[key]))[location] == {key: 1}

@@ -1,10 +1,11 @@
 import os
 import sys
 from contextlib import closing
+from itertools import count
 
 import pytest
 
-from tests.real.peers import Archipelago, Server
+from tests.real.peers import Archipelago, Player, RealEngine, Server
 
 
 def _named(what):
@@ -46,3 +47,24 @@ def mod_path():
 @pytest.fixture(scope="session")
 def iwad_path():
     return _named("IWAD")
+
+
+@pytest.fixture
+def launch(engine_path, mod_path, iwad_path, generated, stage, tmp_path):
+    """Starts the engine as a launcher does, with the flags alone."""
+    runs = count()
+
+    def launch(*start, patch=generated.patch):
+        files, folder = [mod_path, patch, stage.lump.parent], tmp_path / f"engine-{next(runs)}"
+        stage.log.unlink(missing_ok=True)
+        engine = RealEngine(engine_path, iwad_path, files, folder, stage.log, *[start] * bool(start))
+        return stage.enter_context(closing(engine))
+
+    return launch
+
+
+@pytest.fixture
+def twin(start_server, generated, stage):
+    """A second client of the player's slot, in the room."""
+    start_server()
+    return stage.enter_context(closing(Player(stage.address, "Marine", generated.game)))

@@ -13,9 +13,11 @@ import pytest
 from apbridge.logic import formats, solo, sources
 from apbridge.logic.check import check
 from apbridge.logic.forecast import forecast
+from apbridge.logic.needs import Needs
 from apbridge.logic.tracker import TrackingOff, load_tracker
 from tests.harness import apbridge
 from tests.logic import check_cases, forecast_cases, rule_cases
+from tests.logic.advice_checks import lesser, needs_by_location, wins
 from tests.logic.random_wads import random_wad
 from tests.logic.real_apworld import (
     RealFailure,
@@ -23,6 +25,7 @@ from tests.logic.real_apworld import (
     random_options,
     running,
     states,
+    tracker_for,
     wrong_answers,
 )
 from tests.logic.wads import NEXT, STABLE, TINY, exit_of, item, save, slot_data, tune_at
@@ -81,6 +84,35 @@ def compare(real, path, rng):
 @pytest.mark.parametrize("path", _APWORLDS, ids=lambda path: path.stem)
 def test_a_published_wad_is_tracked_as_its_apworld_has_it(real, path):
     compare(real, path, random.Random(path.name))
+
+
+@pytest.mark.timeout(200 * _ROUNDS)
+@pytest.mark.parametrize("path", _APWORLDS, ids=lambda path: path.stem)
+def test_what_is_needed_and_go_mode_are_as_the_apworld_has_them(real, path):
+    rng, names = random.Random(path.name), real.load(path)
+    for seed in range(_ROUNDS):
+        options = random_options(rng, real.format, names["maps"]) | {"pretuning_mode": False}
+        tracker, items, locations = tracker_for(path, names, game := real.play(options, 1, seed))
+        tokens = {locations[each.location].split()[0]: each.token for each in tracker.exits}
+        held = Counter(item for item in game["cases"][0]["items"] if rng.random() < 0.6)
+        held -= Counter(tokens.values())
+        needs = Needs(tracker, held, ())
+        shut = {place: way for place, way in needs_by_location(tracker, needs).items() if way}
+        asked = {place: shut[place] for place in rng.sample(sorted(shut), min(len(shut), 6))}
+        levels, last = rng.randint(1, len(tokens)), rng.choice(sorted(tokens))
+        asked["goal"] = needs.of_goal(levels, [tokens[last]])
+        assert all(Counter(way) + held <= Counter(game["pool"]) for way in asked.values()), options
+
+        tries = [
+            (place, held + Counter(more), more == way)
+            for place, way in asked.items()
+            for more in (way, *rng.sample(lesser(way), min(len(way), 8)))
+        ]
+        inventories = [[items[item] for item in totals.elements()] for _, totals, _ in tries]
+        cases = real.play(options | {"win_map_count": levels, "win_map_names": [last]}, inventories, seed)
+        for (place, totals, suffices), case in zip(tries, cases["cases"], strict=True):
+            assert (case["wins"] if place == "goal" else place in case["IL"]) == suffices, (place, options)
+            assert wins(tracker, totals, levels, [tokens[last]]) == case["wins"], options
 
 
 @pytest.mark.parametrize("seed", range(20 * _ROUNDS))

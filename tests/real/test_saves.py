@@ -2,40 +2,18 @@
 
 import re
 from contextlib import closing
-from itertools import count
 from pathlib import Path
 
 import pytest
 
 from tests.harness import wait_for
-from tests.real.peers import PlayedEngine, Player, RealEngine, Server
+from tests.real.peers import PlayedEngine, Player, Server
 
 pytestmark = pytest.mark.timeout(900)
 
 _CONNECTED = "[AP]Connected to the room as Marine."
 _MAP01 = "MAP01 - Hydroelectric Plant"
 _SHOTGUN = "MAP01 - pump-action shotgun"
-
-
-@pytest.fixture
-def launch(engine_path, mod_path, iwad_path, generated, stage, tmp_path):
-    """Starts the engine as a launcher does, with the flags alone."""
-    runs = count()
-
-    def launch(*start, patch=generated.patch):
-        files, folder = [mod_path, patch, stage.lump.parent], tmp_path / f"engine-{next(runs)}"
-        stage.log.unlink(missing_ok=True)
-        engine = RealEngine(engine_path, iwad_path, files, folder, stage.log, *[start] * bool(start))
-        return stage.enter_context(closing(engine))
-
-    return launch
-
-
-@pytest.fixture
-def twin(start_server, generated, stage):
-    """A second client of the player's slot, in the room."""
-    start_server()
-    return stage.enter_context(closing(Player(stage.address, "Marine", generated.game)))
 
 
 def save(engine, name):
