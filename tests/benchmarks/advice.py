@@ -1,7 +1,7 @@
 """How long a running bridge takes to answer and to draw, and what that costs a check. For Linux.
 
-Run as `python -m tests.benchmarks.advice [APWORLD...]`, with apworlds of release 0.8.5. The made-up game comes
-first, with a map of 30,000 lines and 1,000 checks, which is opened in Chromium.
+Run as `python -m tests.benchmarks.advice [APWORLD...]`, with apworlds of release 0.8.5. The made-up game
+comes first, with a map of 30,000 lines and 1,000 checks, which is opened in Chromium.
 """
 
 import random
@@ -35,7 +35,8 @@ _TIME_OPENING = """async () => {
 _TIME_PANNING = """async (keys) => {
   const frames = [];
   for (let count = 0, before = performance.now(); count < 120; count++) {
-    if (keys) document.getElementById("frame").dispatchEvent(new KeyboardEvent("keydown", { key: keys[(count >> 2) % 2] }));
+    const press = new KeyboardEvent("keydown", { key: keys[(count >> 2) % 2] });
+    document.getElementById("frame").dispatchEvent(press);
     await new Promise(requestAnimationFrame);
     frames.push(-before + (before = performance.now()));
   }
@@ -63,7 +64,7 @@ def large_map(folder, world, locations):
         f'.RegisterGameInfo("Marine", "{world.seed}", "{world.wad}", 3, false);',
         f'.RegisterMap("MAP02", "{md5(b"".join(lumps.values())).hexdigest()}", 0, 0);',
         *(
-            f'.RegisterCheck("{name[:5]}", {number}, ({rng.randrange(11000)},{rng.randrange(11000)},0), "{name}");'
+            f'.RegisterCheck("{name[:5]}", {number}, {(*rng.sample(range(11000), 2), 0)}, "{name}");'
             for number, name in locations.items()
         ),
     ]
@@ -142,11 +143,9 @@ def measure_page(bridge, scratch):
         print(
             f"  the map opens with {openings[0][1]:,} checks in {median(each[0] for each in openings):.0f} ms"
         )
-        for doing, keys in (("at rest", None), ("panning", ["ArrowLeft", "ArrowRight"]), ("zooming", "+-")):
+        for doing, keys in (("at rest", "xx"), ("panning", ["ArrowLeft", "ArrowRight"]), ("zooming", "+-")):
             frames = page.evaluate(_TIME_PANNING, keys)
-            print(
-                f"  a frame, {doing}: {median(frames):.1f} ms, and 1 in 20 over {quantiles(frames, n=20)[-1]:.1f}"
-            )
+            print(f"  a frame, {doing}: {median(frames):.1f} ms; p95 {quantiles(frames, n=20)[-1]:.1f}")
 
 
 def main():
