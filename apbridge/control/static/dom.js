@@ -16,7 +16,7 @@ export const sum = (list, valueOf) => list.reduce((total, each) => total + value
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /** `h("li.hint.found", {title}, ...children)`. Attributes are optional. */
-export const h = (selector, ...children) => build("http://www.w3.org/1999/xhtml", selector, children);
+export const h = (selector, ...children) => build(document.body.namespaceURI, selector, children);
 /** Like `h`, for SVG. */
 export const shape = (selector, ...children) => build("http://www.w3.org/2000/svg", selector, children);
 

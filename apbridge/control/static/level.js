@@ -89,6 +89,7 @@ export class Level {
 
   #showPicture(picture) {
     this.#drawnName = this.#name;
+    this.#picked = this.#pointed = null;
     $("level").ariaBusy = "false";
     $("level").hidden = Boolean(picture.problem);
     fill($("no-level"), picture.problem && ["There is no picture. ", withCode(picture.problem)]);
@@ -107,8 +108,6 @@ export class Level {
     fill($("obstacle-list"), shut.slice(0, MAX_LISTED).map(about), shut.length > MAX_LISTED && h("li", `and ${number(shut.length - MAX_LISTED)} more`));
     this.#sketch?.showChecks(this.#checks);
     const spots = this.#sketch?.spots ?? [];
-    const again = (old) => old && spots.find(({ check, x, y }) => check.id === old.check.id && x === old.x && y === old.y);
-    [this.#picked, this.#pointed] = [again(this.#picked), again(this.#pointed)];
     const sought = spots.find(({ check }) => check.name === this.#sought);
     if (sought) this.#sought = "";
     this.#pick(sought ?? this.#picked, { reveal: Boolean(sought) });

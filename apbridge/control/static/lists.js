@@ -41,7 +41,9 @@ const showHints = whenChanged((hints) => {
   const rank = (hint) => (hint.found ? 3 : hint.inLogic ? 0 : hint.for_you ? 1 : 2);
   fill($("hints-count"), open && `${number(open)} open`);
   hints.sort((one, other) => rank(one) - rank(other));
+  const focused = document.activeElement.closest("#hint-list select")?.name;
   fill($("hint-list"), rows(hints, hintRow, ["No open hints. Ask for one with ", h("code", "!hint"), "."]));
+  [...$("hint-list").querySelectorAll("select")].find(({ name }) => name === focused)?.focus({ preventScroll: true });
 });
 
 function hintRow(hint) {
@@ -68,10 +70,11 @@ function hintRow(hint) {
 }
 
 function priorityOf({ item, finder, location, status }) {
-  const change = ({ target }) => order(`/priority ${target.value} ${item} at ${finder}'s ${location}`);
+  const name = `${item} at ${finder}'s ${location}`;
+  const change = ({ target }) => order(`/priority ${target.value} ${name}`);
   return h(
     "select.tag",
-    { "aria-label": `Priority of ${item}`, change },
+    { name, "aria-label": `Priority of ${item}`, change },
     !(status in PRIORITIES) && h("option", { selected: true, disabled: true }, "unspecified"),
     Object.entries(PRIORITIES).map(([label, value]) => h("option", { value, selected: label === status }, label)),
   );

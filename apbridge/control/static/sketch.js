@@ -1,6 +1,6 @@
 // One level from above, as SVG, for the page and the overlay. Marks keep their size at any zoom.
 
-import { fill, set, shape } from "./dom.js";
+import { fill, set, shape, whenChanged } from "./dom.js";
 
 // Each state has a shape of its own, so that colour is not the only cue.
 const MARKS = {
@@ -38,14 +38,17 @@ export class Sketch {
   #marks = shape("g.marks");
   #pins = [];
   #markPins = [];
-  #view = { x: 0, y: 0, scale: 1 };
 
   constructor(picture) {
-    const { paths, signs, start } = (this.#picture = picture);
+    const { paths, signs, start, spots } = (this.#picture = picture);
     this.#lines = shape("g.lines", Object.entries(paths).map(([kind, d]) => shape(`path.${kind}`, { d })));
     const pin = (x, y, content) => ({ x, y, element: shape("g", content) });
     this.#pins = signs.map(([kind, x, y]) => pin(x, y, shape(`text.${kind}`, { y: -9 }, LETTERS[kind])));
     if (start) this.#pins.push(pin(start[0], start[1], startOf(start[2])));
+    this.#markPins = spots.map(([id, x, y]) => {
+      const element = shape("g", { "data-id": id });
+      return { id, x, y, element, draw: whenChanged((state, isHinted) => fill(element, markOf(state, isHinted))) };
+    });
     fill(this.svg, this.#lines, this.#pins.map((each) => each.element), this.#marks);
   }
 
@@ -60,24 +63,20 @@ export class Sketch {
   showChecks(checks) {
     const byId = new Map(checks.map((check) => [check.id, check]));
     const order = Object.keys(MARKS);
-    this.spots = this.#picture.spots.filter(([id]) => byId.has(id)).map(([id, x, y]) => ({ check: byId.get(id), x, y }));
-    this.#markPins = [...this.spots]
-      .sort((one, other) => order.indexOf(one.check.state) - order.indexOf(other.check.state))
-      .map(({ check, x, y }) => ({ x, y, element: shape("g", { "data-id": check.id }, markOf(check.state, check.holds)) }));
-    fill(this.#marks, this.#markPins.map((each) => each.element));
-    this.#pin(this.#markPins);
+    this.spots = this.#markPins.filter(({ id }) => byId.has(id));
+    for (const spot of this.spots) {
+      spot.check = byId.get(spot.id);
+      spot.draw(spot.check.state, Boolean(spot.check.holds));
+    }
+    const lowestFirst = [...this.spots].sort((one, other) => order.indexOf(one.check.state) - order.indexOf(other.check.state));
+    fill(this.#marks, lowestFirst.map((spot) => spot.element));
   }
 
-  place(view) {
-    this.#view = view;
-    set(this.#lines, { transform: `translate(${view.x} ${view.y}) scale(${view.scale})` });
-    this.#lines.style.setProperty("--pixel", `${1 / view.scale}px`);
-    this.#pin(this.#pins);
-    this.#pin(this.#markPins);
-  }
-
-  #pin(pins) {
-    const { x, y, scale } = this.#view;
-    for (const pin of pins) pin.element.setAttribute("transform", `translate(${x + pin.x * scale} ${y + pin.y * scale})`);
+  place({ x, y, scale }) {
+    set(this.#lines, { transform: `translate(${x} ${y}) scale(${scale})` });
+    this.#lines.style.setProperty("--pixel", `${1 / scale}px`);
+    for (const pin of [...this.#pins, ...this.#markPins]) {
+      pin.element.setAttribute("transform", `translate(${x + pin.x * scale} ${y + pin.y * scale})`);
+    }
   }
 }
