@@ -7,12 +7,13 @@ from apbridge.archipelago.address import Address
 from apbridge.archipelago.text import Span
 from apbridge.bridge import events, room_orders, typed
 from apbridge.bridge.context import Context
+from apbridge.bridge.delivery import counted_checks
 from apbridge.bridge.effects import Answer, Inquiry, Send
 from apbridge.bridge.events import Declined
 from apbridge.bridge.games import Games
 from apbridge.bridge.run import ALWAYS
 from apbridge.bridge.saved import GameKey
-from apbridge.bridge.slot import KEPT_OFFLINE, Slot, counted_checks
+from apbridge.bridge.slot import KEPT_OFFLINE, Slot
 from apbridge.bridge.sources import Sources
 
 MAX_LINES_IN_GAME = 20

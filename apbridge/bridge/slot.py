@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from apbridge.archipelago import requests
 from apbridge.archipelago import session as sessions
 from apbridge.archipelago.packets import DataPackage, DeathLink, PrintJSON
 from apbridge.archipelago.requests import Request
@@ -11,17 +10,17 @@ from apbridge.archipelago.text import Span
 from apbridge.bridge import events, guards
 from apbridge.bridge.connection import Connection
 from apbridge.bridge.context import Context
+from apbridge.bridge.delivery import Delivery
 from apbridge.bridge.effects import Announce, InventoryChanged, Level, Send
 from apbridge.bridge.files import Files
 from apbridge.bridge.goal import Goal
-from apbridge.bridge.ledger import HELD, REJECTED, Ledger
+from apbridge.bridge.ledger import REJECTED, Ledger
 from apbridge.bridge.name_lookup import NameLookup
 from apbridge.bridge.narration import Narrator
 from apbridge.bridge.outgoing import Outgoing
 from apbridge.bridge.route import Route
 from apbridge.bridge.run import ALWAYS, Run
 from apbridge.bridge.saved import Document, GameKey
-from apbridge.bridge.seed import Save
 from apbridge.bridge.solo import Solo
 from apbridge.bridge.supply import Supply
 from ipc.messages import Reach
@@ -64,8 +63,7 @@ class Slot:
         self._active_at = float("-inf")
         self._outgoing = Outgoing(context, game.slot)
         self._narrator: Narrator | None = None
-        self._in_transit: set[int] = set()
-        self._unjudged_saves: list[Save] = []
+        self._delivery = Delivery(ledger, self.goal, self._send, self._tell, self._alert)
 
     @property
     def run(self) -> Run | None:
@@ -101,7 +99,7 @@ class Slot:
         return not self.is_solo or self.route.is_known()
 
     def owes(self) -> bool:
-        return self.has_room() and (self.ledger.owes() or bool(self._unjudged_saves))
+        return self.has_room() and self._delivery.is_due()
 
     def is_active(self) -> bool:
         return self._context.is_within(WAKE_WINDOW, self._active_at)
@@ -137,7 +135,7 @@ class Slot:
         """Bring the room, the link and the game in line with all that has happened."""
         self.files.survey_if_due()
         if (room := self.connection.room) and (names := self.supply.names):
-            self._deliver(room, names)
+            self._delivery.deliver(room, names)
             self._judge_maps(room)
         self.supply.settle()
         self._tell_go_mode()
@@ -249,8 +247,7 @@ class Slot:
                 self.goal.note_items(room)
                 self._context.emit(InventoryChanged(self.game))
             case sessions.LocationsChecked(locations):
-                self.ledger.confirm(locations)
-                self._in_transit -= locations
+                self._delivery.confirmed(locations)
                 if self.run:
                     self.run.mark_checked(locations)
             case sessions.HintsChanged():
@@ -275,22 +272,8 @@ class Slot:
         supply.names = NameLookup(self._context, self.game, room)
         self._narrator = Narrator(self._context, room, supply.names, self._outgoing.origin_of)
 
-        goal_before = self.ledger.goal
-        reckoning = self.ledger.reckon(room)
-        self._in_transit = set()
-        self.goal.logged_in(afresh=reckoning.afresh)
         self._tell(f"Connected to the room at {self.connection.address} as {self.game.slot}.", "info")
-        if reckoning.lost:
-            self._tell(
-                f"The room had lost {counted_checks(reckoning.lost)}, so they were sent again.", "info"
-            )
-        if reckoning.held or goal_before != self.ledger.goal == HELD:
-            held = counted_checks(len(self.ledger.held)) + " and the goal" * (self.ledger.goal == HELD)
-            self._alert(
-                "The room has none of the checks that it once confirmed, so it was probably started afresh. "
-                f"It gets only new ones. To send it the earlier {held}, run `apbridge resync --send-held`."
-            )
-        if reckoning.rejected:
+        if self._delivery.logged_in(room):
             self._warn_rejected()
         self._sync_run()
         self._context.emit(InventoryChanged(self.game))
@@ -306,7 +289,7 @@ class Slot:
     def _take_survey(self, answer: events.Surveyed) -> None:
         saves = self.files.surveyed(answer)
         self.is_solo |= bool(answer.rules and answer.rules.solo)
-        self._unjudged_saves += [save for save in saves if self.ledger.unknown(save.unconfirmed)]
+        self._delivery.note_saves(saves)
         if room := self.connection.room:
             self.supply.give_items(room.totals)
         if answer.solo and not self._solo:
@@ -385,38 +368,6 @@ class Slot:
         is_expected = self.has_room() and not (self.is_kept_offline or self.connection.trouble())
         return is_expected and self._outgoing.hold(request)
 
-    def _deliver(self, room: Room, names: NameLookup) -> None:
-        """All that is owed and not yet on its way, in one packet."""
-        self._recover_checks(room)
-        if unsent := self.ledger.owed - self._in_transit:
-            self._in_transit |= unsent
-            self._send(*requests.checks(unsent))
-        if self.goal.judge(room, names):
-            self._send(requests.goal())
-        elif self.goal.take_warning():
-            self._alert(guards.held_goal_warning(self.goal.doubt), ALWAYS)
-
-    def _recover_checks(self, room: Room) -> None:
-        """From saves, those that no bridge has read in a log."""
-        if not self._unjudged_saves:
-            return
-        saves, self._unjudged_saves = self._unjudged_saves, []
-        sure: set[int] = set()
-        unsure: set[int] = set()
-        for save in saves:
-            found = self.ledger.unknown(save.unconfirmed) & room.missing
-            (sure if guards.is_from_this_room(save, room, self.ledger) else unsure).update(found)
-        for location in sure:
-            self.ledger.check(location, room)
-        self.ledger.hold(unsure := unsure - sure)
-        if sure:
-            self._tell(f"Found {counted_checks(len(sure))} in your saves that the room had not got.", "info")
-        if unsure:
-            self._alert(
-                f"A save has {counted_checks(len(unsure))} that the room has not, but it may be from another "
-                "try at this game. If the room should have them, run `apbridge resync --send-held`."
-            )
-
     # To the player.
 
     def _judge_maps(self, room: Room) -> None:
@@ -451,7 +402,3 @@ class Slot:
             f"The game checked a location that {self.game.slot} does not have in the room. "
             "If that keeps happening, check that the patch is from this room."
         )
-
-
-def counted_checks(count: int) -> str:
-    return f"{count:,} check{'s' * (count != 1)}"
