@@ -52,7 +52,8 @@ class FloorPlan:
 
     def lumps(self) -> dict[str, bytes]:
         vertices: dict[Cell, int] = {}
-        lines, sides = [], []
+        lines: list[bytes] = []
+        sides: list[bytes] = []
         for start, end, front, back in self._lines():
             ends = [vertices.setdefault(each, len(vertices)) for each in (start, end)]
             special = 0 if back is None else self._sectors[front][2] or self._sectors[back][2]
