@@ -1,10 +1,10 @@
-"""Which DLLs a build needs. Wine has more of them than a clean Windows, so running it there proves too little."""
+"""Which DLLs a build needs. Wine has more of them than a clean Windows, so a run there proves little."""
 
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import pefile
+import pefile  # type: ignore[import-untyped]
 
 # Add a name only if every Windows 10 has it. The Visual C++ runtime is no part of Windows.
 _IN_WINDOWS = re.compile(
@@ -23,7 +23,9 @@ def needed_by(programs: Iterable[Path], on_offer: Mapping[str, Path]) -> set[Pat
             if _IN_WINDOWS.fullmatch(name):
                 continue
             if name not in on_offer:
-                raise SystemExit(f"{program.name} needs {name}, which is neither bundled nor part of Windows 10.")
+                raise SystemExit(
+                    f"{program.name} needs {name}, which is neither bundled nor part of Windows 10."
+                )
             if on_offer[name] not in needed:
                 needed.add(on_offer[name])
                 pending.append(on_offer[name])

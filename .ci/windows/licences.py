@@ -20,7 +20,9 @@ def collect(conda: Path, taken: set[Path], packages: Path, target: Path) -> None
     for name, version, files in (*_of_conda(conda, taken), *_of_wheels(packages), *_of_tools()):
         if not files and name not in _NEED_NONE:
             raise SystemExit(f"{name} is bundled, but its licence was not found.")
-        copies = [f"{name}-{file.name}" + ".txt" * (file.suffix.lower() not in (".txt", ".rtf")) for file in files]
+        copies = [
+            f"{name}-{file.name}" + ".txt" * (file.suffix.lower() not in (".txt", ".rtf")) for file in files
+        ]
         for file, copy in zip(files, copies, strict=True):
             shutil.copy(file, target / copy)
         index.append(f"{name} {version}".strip() + f": {', '.join(copies) or _NEED_NONE[name]}\n")

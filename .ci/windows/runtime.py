@@ -31,7 +31,9 @@ def assemble(conda: Path, wheel: Path, runtime: Path) -> set[Path]:
     for record in packages.glob("*.dist-info/direct_url.json"):  # it names this machine's folders
         record.unlink()
     shutil.copytree(Path(__file__).with_name("apbridge_setup"), packages / "apbridge_setup")
-    if not compileall.compile_dir(packages, quiet=1, force=True, stripdir=runtime, invalidation_mode=_TRUSTED):
+    if not compileall.compile_dir(
+        packages, quiet=1, force=True, stripdir=runtime, invalidation_mode=_TRUSTED
+    ):
         raise SystemExit("A package does not compile.")
     _zip_standard_library(conda / "Lib", runtime / f"{PYTHON}.zip")
     # With this file Python takes no module from the registry, PYTHONPATH or another Python of the player's.

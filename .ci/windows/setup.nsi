@@ -19,6 +19,7 @@ AllowSkipFiles off
 !define LIVE "$INSTDIR\${RUNTIME}"
 !define NEW "${LIVE}.new"
 !define OLD "${LIVE}.old"
+!define ASK_THE_PLAYER 10 ; a status of apbridge_setup
 
 Name apbridge
 OutFile "${WORK}/apbridge-setup.exe"
@@ -63,7 +64,7 @@ VIAddVersionKey LegalCopyright "See the licences folder"
 
 Var Problem
 
-; Runs a step of apbridge_setup with the Python in FOLDER. $Problem is empty if it went well.
+; Runs a step of apbridge_setup with the Python in FOLDER. Its status is in $1, and $Problem is empty if it went well.
 !macro Step FOLDER WORDS
     Push '"${FOLDER}\pythonw.exe" -m apbridge_setup "$INSTDIR" "$PLUGINSDIR" ${WORDS}'
     !ifdef __UNINSTALL__
@@ -127,8 +128,7 @@ Var Problem
 ; Goes to `give_up` if that cannot be done, or the player would rather not.
 !macro Vacate UN FOLDER
     !insertmacro Step "${FOLDER}" warn
-    ${If} $Problem != ""
-    ${AndIf} $1 = 3
+    ${If} $1 = ${ASK_THE_PLAYER}
         MessageBox MB_OKCANCEL|MB_ICONEXCLAMATION|MB_DEFBUTTON2 "$Problem$\r$\n$\r$\nStop the bridge all the same?" \
             /SD IDOK IDCANCEL give_up
     ${EndIf}

@@ -1,4 +1,4 @@
-"""Installing wheels for Windows, from Linux."""
+"""Installing wheels for Windows, from Linux. As a program: `wheels.py TARGET REQUIREMENT...`."""
 
 import subprocess
 import sys
@@ -21,7 +21,17 @@ _WINDOWS = {
 
 def install(requirements: Iterable[str], target: Path) -> None:
     """pip reads markers for the system that it runs on, so what only Windows needs takes another round."""
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-compile", "--upgrade", "--target", str(target)]
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "--upgrade",
+        "--target",
+        str(target),
+    ]
     pip += ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary", ":all:"]
     wanted = list(requirements)
     while wanted:
@@ -36,3 +46,7 @@ def _missing(target: Path) -> Iterator[str]:
             applies = not needed.marker or needed.marker.evaluate(_WINDOWS)
             if applies and canonicalize_name(needed.name) not in installed:
                 yield f"{needed.name}{needed.specifier}"
+
+
+if __name__ == "__main__":
+    install(sys.argv[2:], Path(sys.argv[1]))

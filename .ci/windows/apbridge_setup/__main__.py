@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import NoReturn
 
 import psutil
-from apbridge_setup import registry, running
 
 from apbridge.launch import LaunchError
 from apbridge.launch.service import manager_here
+from apbridge_setup import registry, running
 
-_FAILED, _ASK_THE_PLAYER = 1, 3
+_FAILED, _ASK_THE_PLAYER = 1, 10
 
 
 def _take(step: str, choices: list[str], installation: Path, scratch: Path) -> None:

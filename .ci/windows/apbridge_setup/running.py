@@ -104,7 +104,9 @@ def resume(notes: Path) -> None:
         if bridge.dir is None or not _wait_until(bridge.holds_its_folder):
             failed.append(bridge)
     if failed:
-        raise LaunchError("The bridge has not started again. Checks are kept. Open apbridge from the Start menu.")
+        raise LaunchError(
+            "The bridge has not started again. Checks are kept. Open apbridge from the Start menu."
+        )
 
 
 def _noted(notes: Path) -> list[_Bridge]:
@@ -168,7 +170,10 @@ def _set_environment(variables: dict[str, str]) -> None:
 
 def _lock_holder(bridge: _Bridge) -> int | None:
     if bridge.dir is not None and bridge.holds_its_folder():
-        with suppress(OSError, ValueError), Folder(Path(bridge.dir)).bridge_lock.open("rb", buffering=0) as lock:
+        with (
+            suppress(OSError, ValueError),
+            Folder(Path(bridge.dir)).bridge_lock.open("rb", buffering=0) as lock,
+        ):
             return int(lock.read(20))
     return None
 

@@ -1,0 +1,1 @@
+from tests.windows.fixtures import installed, prefix, wine  # noqa: F401

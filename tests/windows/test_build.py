@@ -1,0 +1,139 @@
+import os
+import re
+import runpy
+import shutil
+import socket
+import ssl
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import trustme
+
+from apbridge.sim.room import Room
+from apbridge.sim.world import Placement, Player, World
+from tests.harness import free_port
+from tests.logic import wads
+from tests.windows.wine import eventually, windows_path
+
+pytestmark = pytest.mark.timeout(900)
+
+_PROJECT = Path(__file__).parents[2]
+_BUILD = _PROJECT / ".ci/windows"
+_RUN_UNDER_WINE = ("tests/e2e", "tests/ipc", "tests/adapters/**/test_end_to_end.py")
+_EVERY_EXTENSION = """
+import bz2, importlib, lzma, pathlib, sqlite3, sys
+for path in pathlib.Path(sys.executable).parent.glob("*.pyd"):
+    importlib.import_module(path.stem)
+unpacked = bz2.decompress(lzma.decompress(lzma.compress(bz2.compress(b"ok"))))
+print(*sqlite3.connect(":memory:").execute("select ?", [unpacked.decode()]).fetchone())
+"""
+
+
+def test_demo_passes_beside_another_python(installed, tmp_path):
+    (tmp_path / "click.py").write_text("raise SystemExit('the wrong click')")
+    other = windows_path(tmp_path)
+    assert "Every message arrived" in installed.apbridge(
+        "demo", cwd=tmp_path, PYTHONHOME=other, PYTHONPATH=other
+    )
+
+
+def test_every_extension_loads(installed):
+    python = installed.installation / "apbridge-runtime/python.exe"
+    assert installed.run(python, "-c", _EVERY_EXTENSION) == "ok\n"
+
+
+def test_dll_that_windows_lacks_fails_the_build(wine):
+    needed_by = runpy.run_path(_BUILD / "dlls.py")["needed_by"]
+    runtime = wine.portable / "apbridge-runtime"
+    bundled = {path.name.lower(): path for path in runtime.glob("*.dll")}
+    assert bundled["libssl-3-x64.dll"] in needed_by([runtime / "_ssl.pyd"], bundled)
+    del bundled["vcruntime140.dll"]  # which Wine has
+    with pytest.raises(SystemExit, match=r"needs vcruntime140\.dll"):
+        needed_by([runtime / "_ssl.pyd"], bundled)
+
+
+def test_licences_are_carried(installed):
+    runtime = installed.installation / "apbridge-runtime"
+    carried = {path.name.lower().replace("_", "-") for path in (runtime / "licences").iterdir()}
+    wheels = {path.name.split("-")[0].replace("_", "-") for path in runtime.glob("site-packages/*.dist-info")}
+    assert "websockets" in wheels
+    for name in wheels - {"apbridge"} | {"python", "openssl", "libffi", "vc14-runtime", "nsis"}:
+        assert any(file.startswith(f"{name.lower()}-") for file in carried), name
+
+
+def test_launcher_without_its_runtime_says_so(wine, tmp_path):
+    alone = Path(shutil.copy(wine.portable / "apbridge.exe", tmp_path))
+    assert "extract the whole zip" in wine.run(alone, status=1)
+
+
+def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, stage, tmp_path):
+    """None of its processes has a console."""
+    logic = wads.Room(apworld := wads.apworld(tmp_path))
+    marine = Player(
+        "Marine", "UZDoom (Tiny)", logic.items, logic.locations, dict.fromkeys(logic.slot, Placement(1, 1))
+    )
+    marine.starts_with = [logic.item_ids[wads.ONE]]
+    stage.world = World("7", "Tiny", {1: marine})
+    room = Room(stage.world)
+    room.slot_data = logic.slot_data
+    authority = trustme.CA()
+    installed.inside("trust", authority.cert_pem.bytes().decode())
+    authority.issue_cert("127.0.0.1").configure_cert(
+        tls := ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    )
+    stage.start_room(room, tls=tls)
+
+    port = free_port()
+    installed.data.mkdir()
+    settings = f"apworld = ['{windows_path(apworld)}']\n[adapters.mcp]\nlisten = {port}\n"
+    (installed.data / "config.toml").write_text(settings)
+    installed.apbridge("service", "install", "--dir", stage.dir)
+    eventually(stage.lump.exists)
+    stage.start_game()
+    expected = logic.tracker(apworld).reach(dict.fromkeys(marine.starts_with, 1))
+    assert expected
+    eventually(lambda: stage.game.tracked == expected, meanwhile=stage.engine.poll)
+
+    eventually(lambda: "listening" in installed.apbridge("status", "--dir", stage.dir))
+    with socket.create_connection(("127.0.0.1", port)) as caller:
+        caller.sendall(b"say hello\r\n")
+        eventually(lambda: stage.shown("[mcp] guest: hello"), meanwhile=stage.engine.poll)
+
+    installed.apbridge("service", "uninstall")
+    eventually(
+        lambda: installed.start(installed.portable / "apbridge.exe", "status", "--dir", stage.dir).wait()
+    )
+
+
+@pytest.mark.timeout(2700)
+def test_end_to_end_tests_pass_on_the_installed_build(installed, tmp_path):
+    extra = tomllib.loads((_PROJECT / "pyproject.toml").read_text())["project"]["optional-dependencies"][
+        "test"
+    ]
+    wanted = [name for name in extra if not name.startswith("playwright")]
+    subprocess.run([sys.executable, _BUILD / "wheels.py", tools := tmp_path / "tools", *wanted], check=True)
+    # A copy with no sources beside it, so that only the installed apbridge can be imported.
+    work = tmp_path / "work"
+    for folder in ("tests", "examples"):
+        shutil.copytree(_PROJECT / folder, work / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(_PROJECT / "pyproject.toml", work)
+
+    samples = os.environ.get("APBRIDGE_TEST_SAMPLES")
+    pytest_there = installed.start(
+        installed.installation / "apbridge-runtime/python.exe",
+        *(
+            "-c",
+            "import sys; sys.path.append(sys.argv.pop(1)); import pytest; sys.exit(pytest.main())",
+            tools,
+        ),
+        *("--quiet", "--tb=short"),
+        *(str(path.relative_to(work)) for pattern in _RUN_UNDER_WINE for path in sorted(work.glob(pattern))),
+        cwd=work,
+        WINEPATH=windows_path(installed.installation),
+        APBRIDGE_TEST_SAMPLES=windows_path(samples) if samples else "",
+    )
+    assert pytest_there.wait(patience=2400) == 0, pytest_there.output
+    assert int(re.search(r"(\d+) passed", pytest_there.output)[1]) > 100
