@@ -18,9 +18,10 @@ from apbridge.sim.server import RoomServer
 from apbridge.sim.world import small_world
 
 APBRIDGE = shutil.which("apbridge", path=str(Path(sys.executable).parent)) or shutil.which("apbridge")
+_PATIENCE = 120 if sys.platform == "win32" else 30  # Wine is slow on a busy machine
 
 
-def wait_for(condition, *, patience=30, meanwhile=lambda: None, interval=0.01):
+def wait_for(condition, *, patience=_PATIENCE, meanwhile=lambda: None, interval=0.01):
     deadline = time.monotonic() + patience
     while not (result := condition()):
         assert time.monotonic() < deadline, "the condition never held"
@@ -38,7 +39,7 @@ def free_port():
 
 def apbridge(*arguments, **options):
     """Run a command to its end."""
-    options.setdefault("timeout", 60)
+    options.setdefault("timeout", 2 * _PATIENCE)
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
     return subprocess.run([APBRIDGE, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
@@ -80,7 +81,7 @@ class BridgeProcess:
     def stop(self):
         # Windows has no SIGTERM: `terminate` kills.
         apbridge("stop", "--dir", self.folder.path) if sys.platform == "win32" else self.process.terminate()
-        return self.process.wait(30)
+        return self.process.wait(_PATIENCE)
 
     def close(self):
         self.kill()

@@ -13,13 +13,13 @@ from apbridge.sim.engine import Engine
 from apbridge.sim.world import small_world
 
 
-def main(lifetime=120):
+def main(world=None, lifetime=120):
     words = sys.argv[1:]
     orders = Path(words[words.index("-orders") + 1])
     log = words[words.index("+logfile") + 1]
     if Path(sys.argv[0]).name == "uzdoom":
         log = f"log-{log}.txt"
-    engine = Engine(small_world(), Path(words[words.index("+logfile") - 1]), Path(log))
+    engine = Engine(world or small_world(), Path(words[words.index("+logfile") - 1]), Path(log))
     engine.write(engine.game.enter())
     orders.with_suffix(".json").write_text(json.dumps({"words": words, "pid": os.getpid()}))
     done, deadline = 0, time.monotonic() + lifetime

@@ -30,7 +30,7 @@ def wine(prefix):
     for journal in prefix.data.glob("logs/*"):
         print(journal.name, journal.read_text("utf-8", "replace"), sep="\n")
     (prefix.stand_ins / "task.xml").unlink(missing_ok=True)
-    for folder in (prefix.data, prefix.drive / "Games"):
+    for folder in (prefix.data, *prefix.home.glob("Downloads/*")):
         shutil.rmtree(folder, ignore_errors=True)
 
 

@@ -14,8 +14,10 @@ import trustme
 
 from apbridge.sim.room import Room
 from apbridge.sim.world import Placement, Player, World
-from tests.harness import free_port
+from tests.harness import apbridge, free_port
 from tests.logic import wads
+from tests.tune.test_command import KEEP, SCRIPTED
+from tests.wads.build import wad
 from tests.windows.wine import eventually, windows_path
 
 pytestmark = pytest.mark.timeout(900)
@@ -32,11 +34,11 @@ print(*sqlite3.connect(":memory:").execute("select ?", [unpacked.decode()]).fetc
 """
 
 
-def test_demo_passes_beside_another_python(installed, tmp_path):
+def test_demo_passes_from_a_new_terminal_beside_another_python(installed, tmp_path):
     (tmp_path / "click.py").write_text("raise SystemExit('the wrong click')")
     other = windows_path(tmp_path)
-    assert "Every message arrived" in installed.apbridge(
-        "demo", cwd=tmp_path, PYTHONHOME=other, PYTHONPATH=other
+    assert "Every message arrived" in installed.run(
+        "cmd", "/c", "apbridge", "demo", cwd=tmp_path, PYTHONHOME=other, PYTHONPATH=other
     )
 
 
@@ -69,6 +71,32 @@ def test_launcher_without_its_runtime_says_so(wine, tmp_path):
     assert "extract the whole zip" in wine.run(alone, status=1)
 
 
+def test_authors_commands_write_what_they_write_on_linux(installed, tmp_path):
+    def written(folder, run):
+        folder.mkdir()
+        (folder / "Château.wad").write_bytes(wad(*KEEP.lumps(), *SCRIPTED.lumps("MAP02")))
+        run("scan", "Château.wad", "--game", "doom2", cwd=folder)
+        run("tune", "Château.wad", "--game", "doom2", "--jobs", 2, "--pictures", ".", cwd=folder)
+        return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+    expected = written(tmp_path / "linux", apbridge)
+    assert {".logic", ".tuning", ".svg"} < {Path(name).suffix for name in expected}
+    assert written(tmp_path / "windows", installed.apbridge) == expected
+
+
+def test_adapter_in_the_installations_folder_is_run(wine, stage):
+    (record := wine.portable / "adapters/lines-1.dist-info").mkdir(parents=True)
+    stage.callback(shutil.rmtree, record.parent)
+    (record / "METADATA").write_text("Name: lines\nVersion: 1\n")
+    (record / "entry_points.txt").write_text("[apbridge.adapters]\nlines = apbridge_lines:adapter\n")
+    shutil.copy(_PROJECT / "examples/adapter/apbridge_lines.py", record.parent)
+    wine.data.mkdir(exist_ok=True)
+    (wine.data / "config.toml").write_text(f"[adapters.lines]\nlisten = {(port := free_port())}\n")
+    bridge = wine.start(wine.portable / "apbridge.exe", "run")
+    eventually(lambda: f"127.0.0.1:{port}" in bridge.output)
+    socket.create_connection(("127.0.0.1", port)).close()
+
+
 def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, stage, tmp_path):
     """None of its processes has a console."""
     logic = wads.Room(apworld := wads.apworld(tmp_path))
@@ -81,9 +109,8 @@ def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, sta
     room.slot_data = logic.slot_data
     authority = trustme.CA()
     installed.inside("trust", authority.cert_pem.bytes().decode())
-    authority.issue_cert("127.0.0.1").configure_cert(
-        tls := ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    )
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("localhost").configure_cert(tls)  # Wine matches no IP address in a certificate
     stage.start_room(room, tls=tls)
 
     port = free_port()
@@ -92,7 +119,7 @@ def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, sta
     (installed.data / "config.toml").write_text(settings)
     installed.apbridge("service", "install", "--dir", stage.dir)
     eventually(stage.lump.exists)
-    stage.start_game()
+    stage.start_game(server=f"localhost:{stage.port}")
     expected = logic.tracker(apworld).reach(dict.fromkeys(marine.starts_with, 1))
     assert expected
     eventually(lambda: stage.game.tracked == expected, meanwhile=stage.engine.poll)
@@ -129,7 +156,7 @@ def test_end_to_end_tests_pass_on_the_installed_build(installed, tmp_path):
             "import sys; sys.path.append(sys.argv.pop(1)); import pytest; sys.exit(pytest.main())",
             tools,
         ),
-        *("--quiet", "--tb=short"),
+        *("--quiet", "--tb=short", "--timeout=600"),
         *(str(path.relative_to(work)) for pattern in _RUN_UNDER_WINE for path in sorted(work.glob(pattern))),
         cwd=work,
         WINEPATH=windows_path(installed.installation),

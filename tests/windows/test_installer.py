@@ -46,7 +46,8 @@ def before(wine):
     if (wine.installation / "apbridge.exe").exists():
         wine.uninstall()
     wine.inside("write_registry", _OTHER_PROGRAMS | {_PATH: [_LONG_PATH, _EXPANDING_TEXT]})
-    return registry(wine)
+    yield registry(wine)
+    wine.inside("write_registry", {_PATH: [r"C:\tools", _EXPANDING_TEXT]})  # Wine ignores a long one
 
 
 def test_plain_install_adds_its_entries_takes_nothing_over_and_is_undone_exactly(wine, before):
@@ -54,14 +55,12 @@ def test_plain_install_adds_its_entries_takes_nothing_over_and_is_undone_exactly
     now = registry(wine)
     assert {place for place in before if now[place] != before[place]} == {_PATH}
     assert now[_PATH] == [f"{_LONG_PATH}{windows_path(wine.installation)};", _EXPANDING_TEXT]
-    assert __version__ in wine.run("cmd", "/c", "apbridge", "--version")
     assert now[f"{_LISTING}|DisplayVersion"] == [__version__, _TEXT]
     for ending in (".pk3", ".zip"):
         verb = rf"{_CLASSES}\SystemFileAssociations\{ending}\shell\apbridge"
         assert (now[f"{verb}|"][0], now[rf"{verb}\command|"]) == ("Play with apbridge", app_command(wine))
 
-    (shortcut,) = wine.home.glob("AppData/Roaming/Microsoft/Windows/Start Menu/Programs/apbridge*")
-    assert b"\\apbridge-app.exe" in shortcut.read_bytes()
+    assert b"\\apbridge-app.exe" in wine.shortcut.read_bytes()
     programs = {program.name: subsystem(program) for program in wine.installation.glob("*.exe")}
     assert programs == {
         "apbridge.exe": "console",
@@ -71,7 +70,7 @@ def test_plain_install_adds_its_entries_takes_nothing_over_and_is_undone_exactly
 
     wine.uninstall()
     assert registry(wine) == before
-    assert not wine.installation.exists() and not shortcut.exists()
+    assert not wine.installation.exists() and not wine.shortcut.exists()
 
 
 def test_ticked_choices_last_until_another_program_takes_over_and_are_given_back(wine, before):
@@ -93,7 +92,8 @@ def test_ticked_choices_last_until_another_program_takes_over_and_are_given_back
 
 
 def test_upgrade_and_uninstall_under_a_running_game_lose_nothing(installed, stage):
-    wine, player = installed, Player(installed)
+    wine, player = installed, Player(installed, stage.world)
+    player.download_moonbase()
     stage.start_room(Room(stage.world, password="sesame"))
     patch = write_patch(player.folder / "patch.pk3", server=stage.address)
     wine.apbridge("service", "install")

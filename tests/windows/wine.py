@@ -18,6 +18,7 @@ PATIENCE = 240
 _USER = "Zoë Marine"
 # No prompts to download Mono or Gecko, no menu entries on the Linux desktop, no browser and no debugger.
 _DISABLED = "mscoree,mshtml,winemenubuilder.exe,winebrowser.exe,winedbg.exe=d"
+_BROWSER = "import pathlib, sys; pathlib.Path(sys.argv[0]).with_name('link.txt').write_text(sys.argv[1])"
 _HERE = Path(__file__).parent
 
 
@@ -74,6 +75,7 @@ class Wine:
         self.drive = scratch / "prefix" / "drive_c"
         self.home = self.drive / "users" / _USER
         self.installation = self.home / "AppData/Local/Programs/apbridge"
+        self.shortcut = self.home / "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/apbridge.lnk"
         self.data = self.home / "AppData/Local/apbridge"
         self.portable = self.drive / "portable" / "apbridge"
         self.stand_ins = self.drive / "stand-ins"
@@ -96,12 +98,16 @@ class Wine:
         # Should the tests be killed, the server ends by itself a minute after its last program.
         self._quietly("wineserver", "--persistent=60").check_returncode()
         self._quietly("wine", "winecfg", "-v", "win10").check_returncode()
+        for link in filter(Path.is_symlink, list(self.home.iterdir())):  # Downloads and others lead to HOME
+            link.unlink()
+            link.mkdir()
         if not (missing := self.drive / "windows/system32/bcryptprimitives.dll").exists():
             compiler = ["x86_64-w64-mingw32-gcc", "-shared", _HERE / "bcryptprimitives.c", "-o", missing]
             subprocess.run(compiler, check=True)
         with zipfile.ZipFile(self._build / "apbridge-portable.zip") as archive:
             archive.extractall(self.portable.parent)
         self.stand_in(self.stand_ins / "schtasks.exe", (_HERE / "schtasks.py").read_text())
+        self.inside("set_up_desktop", windows_path(self.stand_in(self.stand_ins / "browser.exe", _BROWSER)))
 
     def close(self):
         self._quietly("wineserver", "--kill")
