@@ -132,6 +132,7 @@ def _subject(
 ) -> "tuple[str, Wad, list[str]]":
     """The WAD's name, its logic, and the maps to tune."""
     from apbridge.logic.formats import Format
+    from apbridge.scan.mending import mended
     from apbridge.scan.request import Request
     from apbridge.scan.scanner import scan
     from apbridge.tune import subject
@@ -147,7 +148,8 @@ def _subject(
             raise Failure(f"{library.iwad_path} is {library.identified}, which cannot be tuned")
         if not logic:
             request = Request(sources.files, sources.iwad, game=sources.game, format=format or Format.STABLE)
-            wad = subject.from_scan(scan(request, library, Remarks(), lambda *_: None), request.format)
+            records = mended(scan(request, library, Remarks(), lambda *_: None), Remarks())
+            wad = subject.from_scan(records, request.format)
             return library.name, wad, subject.choose_maps(wad, maps)
         name, wad = subject.from_files(logic, format)
         chosen = subject.choose_maps(wad, maps)

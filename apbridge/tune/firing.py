@@ -24,7 +24,6 @@ class Firing:
 
     def __init__(self, openings: Openings) -> None:
         self._openings, self._stage, self._movers = openings, openings.stage, openings.movers
-        self.locks_met: set[int] = set()
 
     def cross(
         self, crossed: Crossed, point: Point, scene: Scene, time: float, before: Heights
@@ -50,9 +49,7 @@ class Firing:
 
     def use(self, switch: Switch, scene: Scene, time: float, before: Heights) -> Outcome | None:
         if switch.line is not None:
-            return self._set_off(
-                self._openings.actions[switch.line], switch.line, switch.start.point, scene, time, before
-            )
+            return self._press(switch, switch.line, scene, time, before)
         stage, state = self._stage, scene.at(time, before)
         if state[stage.switch_slot(switch.number)]:
             return Outcome(scene)
@@ -85,6 +82,18 @@ class Firing:
         course = cycle.course(cycle.high if vigil.is_high else cycle.low)
         return Outcome(scene.then((Motion(slot, course, before[slot]) for slot in slots), 0))
 
+    def _press(self, switch: Switch, line: int, scene: Scene, time: float, before: Heights) -> Outcome | None:
+        actions, point = self._openings.actions, switch.start.point
+        for other in switch.aim.before:
+            if other in self._stage.workings.passing_use:
+                outcome = self._set_off(actions[other], other, point, scene, time, before)
+                if outcome is None or outcome.landing or outcome.exits:
+                    return None
+                scene = outcome.scene
+            elif not scene.at(time, before)[self._stage.switch_slot(other)]:
+                return None
+        return self._set_off(actions[line], line, point, scene, time, before)
+
     def _set_off(
         self, action: Action, line: int, point: Point, scene: Scene, time: float, before: Heights
     ) -> Outcome | None:
@@ -94,7 +103,6 @@ class Firing:
         if uses and not action.repeats:
             return Outcome(scene)
         if action.lock and not state[stage.lock_slot(action.lock)]:
-            self.locks_met.add(action.lock)
             return Outcome(scene)
         counted = [Motion(count, (), 1 - uses)] if action.alternates or not action.repeats else []
         match action.kind:

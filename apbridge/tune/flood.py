@@ -1,18 +1,30 @@
 """Everywhere that a player can go without changing the level for good."""
 
 import heapq
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from apbridge.tune.openings import Opening, Openings, View
-from apbridge.tune.player import MOST_DAMAGE
-from apbridge.tune.races import Move, Races
+from apbridge.tune.openings import Opening, Openings, Switch, View
+from apbridge.tune.player import HEIGHT, MOST_DAMAGE
+from apbridge.tune.races import race
+from apbridge.tune.stage import Heights
+from apbridge.tune.stakes import Appraiser, Stakes
+from apbridge.tune.steps import Changes, Found, Move, Stepper
+from apbridge.tune.terrain import Link
+
+State = Sequence[float]
 
 _REMEMBERED = 6
+_TRIES = 3
+"""In one flood, of races from one line."""
 _RISK_OF_DAMAGE = 20
 """A hit point lost is as bad as this much risk."""
+_RISK_OF_RACING, _RISK_OF_LEAPING, _RISK_OF_ONE_CHANCE = 0.5, 40, 200
 
 
 class Lead(NamedTuple):
@@ -24,12 +36,31 @@ class Lead(NamedTuple):
     """In all, by the end of the move."""
 
 
+class Start(NamedTuple):
+    """An opening that sets the level moving."""
+
+    opening: Opening
+    stakes: Stakes
+    line: object
+    """Whatever tells which line it sets off."""
+    changes: Changes
+    can_stay: bool
+    """Whether it does no harm to stand and wait."""
+
+
 @dataclass(slots=True)
 class Flood:
+    state: State
+    damage: float
     came: dict[int, Lead | None] = field(default_factory=dict)
     goals: dict[int, Lead] = field(default_factory=dict)
     changers: list[Lead] = field(default_factory=list)
     """The moves that would change the level, nearest first."""
+    starts: list[tuple[int, Start]] = field(default_factory=list)
+    """Those that would change it, and whose races have not been run. Each is with its area."""
+
+    def damage_at(self, area: int) -> float:
+        return lead.damage if (lead := self.came[area]) else self.damage
 
     def route(self, last: Lead) -> list[Move]:
         moves = [last.move]
@@ -42,99 +73,205 @@ class Flood:
 class _Kept(NamedTuple):
     """Moves, and all of the state that they depend on."""
 
-    read: Callable[[Sequence[float]], Any]
+    read: Callable[[State], Any]
     values: Any
     slots: tuple[int, ...]
     moves: list[Move]
+    starts: list[Start]
 
 
-def _nothing(state: Sequence[float]) -> None:
+def _nothing(state: State) -> None:
     return None
+
+
+def _line_of(opening: Opening) -> object:
+    if isinstance(opening, Switch):
+        return opening.number
+    return opening.crossed if isinstance(opening, Link) else opening
 
 
 class Flooder:
     def __init__(self, openings: Openings) -> None:
         self.openings = openings
-        self.races = Races(openings)
+        self.stepper = Stepper(openings)
+        self._appraiser = Appraiser(openings)
+        self._footings = [cells[0].footing for cells in openings.terrain.areas]
+        self._has_ledges = [
+            any(cell.ledges or cell.brinks for cell in cells) for cells in openings.terrain.areas
+        ]
         self._of_area: dict[int, list[Opening]] = {}
-        self._kept: dict[int | Opening, list[_Kept]] = {}
-        self._shunned: set[Opening] = set()
+        self._kept: dict[Hashable, list[_Kept]] = {}
         self._visits = 0
 
     @property
     def work(self) -> int:
-        """Roughly in units of 10 microseconds."""
-        return self._visits // 4 + self.races.work
+        """Roughly in units of 5 microseconds."""
+        return self._visits + self.stepper.work + self.openings.leaps.work
 
     def shun(self, opening: Opening) -> None:
         """No later flood makes a move that takes this opening."""
-        self._shunned.add(opening)
-        for area in self._of_area:
-            self._kept.pop(area, None)
+        self.openings.shunned.add(opening)
+        self._of_area.clear()
+        for key, remembered in list(self._kept.items()):
+            steps = (step for kept in remembered for move in kept.moves for step in move.steps)
+            if isinstance(key, int) or any(step.opening is opening for step in steps):
+                del self._kept[key]
 
-    def flood(self, state: Sequence[float], area: int, damage: float) -> Flood:
-        flood = Flood()
-        came, goals, kept = flood.came, flood.goals, self._kept
-        queue: list[tuple[float, int, int, Lead | None]] = [(0, 0, area, None)]
-        serial = 0
+    def flood(self, state: State, area: int, damage: float) -> Flood:
+        flood = Flood(state, damage)
+        came, goals, serial = flood.came, flood.goals, count()
+        # Races and leaps are dear to work out, so they wait their turn, and are dropped if no longer of use.
+        queue: list[tuple[float, int, int, Lead | Start | bool | None]] = [(0, -1, area, None)]
+        won: set[Stakes] = set()
+        tries: Counter[object] = Counter()
         while queue:
-            cost, _, area, lead = heapq.heappop(queue)
-            if area in came:
+            cost, _, area, what = heapq.heappop(queue)
+            if what is True:
+                moves = self._leaps(area, state, came)
+            elif type(what) is Start:
+                if not self._is_worth_racing(what, flood, won, tries):
+                    continue
+                moves = self._race(what.opening, state)
+            elif area in came:
                 continue
-            came[area] = lead
-            so_far = lead.damage if lead else damage
-            last = kept[area][0] if area in kept else None
-            for move in last.moves if last and last.read(state) == last.values else self._moves(area, state):
+            else:
+                came[area] = what  # type: ignore[assignment]
+                *_, moves, starts = self._recall(area, state) or self._survey(area, state)
+                for start in starts:
+                    if start.changes and start.can_stay:
+                        flood.starts.append((area, start))
+                    if start.stakes not in won:
+                        risk = _RISK_OF_ONE_CHANCE if start.changes else _RISK_OF_RACING
+                        heapq.heappush(queue, (cost + risk, next(serial), area, start))
+                if self._has_ledges[area]:
+                    heapq.heappush(queue, (cost + _RISK_OF_LEAPING, next(serial), area, True))
+            so_far = lead.damage if (lead := came[area]) else damage
+            for move in moves:
                 if (move.area in came and not move.changes) or (total := so_far + move.damage) > MOST_DAMAGE:
                     continue
                 if move.changes:
                     flood.changers.append(Lead(area, move, total))
                 elif move.goal is None:
-                    serial += 1
                     further = cost + 0.1 + move.risk + move.damage * _RISK_OF_DAMAGE
-                    heapq.heappush(queue, (further, serial, move.area, Lead(area, move, total)))
+                    heapq.heappush(queue, (further, next(serial), move.area, Lead(area, move, total)))
                 elif move.goal not in goals or move.risk < goals[move.goal].move.risk:
                     goals[move.goal] = Lead(area, move, total)
-        self._visits += len(came)
+        self._visits += next(serial)
         return flood
 
-    def _moves(self, area: int, state: Sequence[float]) -> list[Move]:
-        if kept := self._recall(area, state):
-            return kept.moves
+    def racers(self, flood: Flood, changes: Changes, reached: Collection[int] = ()) -> Iterator[Lead]:
+        """The ways to make a change on the run, and to end outside the areas `reached` by standing still."""
+        after = View(flood.state)
+        after.update(changes)
+        ends = set(reached)
+        tries: Counter[object] = Counter()
+        for area, start in flood.starts:
+            if start.changes != changes or tries[start.line] == _TRIES:
+                continue
+            if self._has_room(start.stakes.areas - ends, after):
+                tries[start.line] += 1
+                for move in self._race(start.opening, flood.state):
+                    total = flood.damage_at(area) + move.damage
+                    if (
+                        move.changes
+                        and total <= MOST_DAMAGE
+                        and (move.area not in ends or move.changes != changes)
+                    ):
+                        ends.add(move.area)
+                        yield Lead(area, move, total)
+
+    def _is_worth_racing(self, start: Start, flood: Flood, won: set[Stakes], tries: Counter[object]) -> bool:
+        stakes = start.stakes
+        if tries[start.line] == _TRIES:
+            return False
+        if start.can_stay and stakes.goals <= flood.goals.keys():
+            if start.changes or stakes in won:
+                return False
+            if not self._has_room(stakes.areas.difference(flood.came), flood.state):
+                if not stakes.sets_off_more or tries[stakes] == _TRIES:
+                    won.add(stakes)
+                    return False
+                tries[stakes] += 1
+        tries[start.line] += 1
+        return True
+
+    def _has_room(self, areas: Iterable[int], state: Heights) -> bool:
+        for area in areas:
+            floor, ceiling = self._footings[area].span(state)
+            if ceiling - floor >= HEIGHT and math.isfinite(floor):
+                return True
+        return False
+
+    def _survey(self, area: int, state: State) -> _Kept:
         if area not in self._of_area:
             self._of_area[area] = self.openings.of_area(area)
-        parts = list(self._parts(area, state))
+        parts = [self._part(opening, state) for opening in self._of_area[area]]
         best: dict[object, Move] = {}
         for move in (move for part in parts for move in part.moves):
-            if self._shunned and any(step.opening in self._shunned for step in move.steps):
-                continue
             key = move.area, move.changes, move.goal
             if key not in best or (move.damage, move.risk) < (best[key].damage, best[key].risk):
                 best[key] = move
-        slots = tuple({slot for part in parts for slot in part.slots})
+        slots = {slot for part in parts for slot in part.slots}
         self._visits += len(parts)
-        return self._keep(area, slots, list(best.values()), state).moves
+        return self._keep(area, slots, state, best.values(), (each for part in parts for each in part.starts))
 
-    def _parts(self, area: int, state: Sequence[float]) -> Iterator[_Kept]:
-        for opening in self._of_area[area]:
-            if (kept := self._recall(opening, state)) is None:
-                view = View(state)
-                moves = self.races.moves(opening, view)
-                kept = self._keep(opening, tuple(view), moves, state)
-            yield kept
+    def _part(self, opening: Opening, state: State) -> _Kept:
+        if kept := self._recall(opening, state):
+            return kept
+        view, starts = View(state), []
+        found: Found = {}
+        if runner := self.stepper.begin(opening, view, found):
+            can_stay = self.stepper.settle(runner, view, found)
+            if runner.scene.until > runner.time:
+                changes = runner.scene.changes(view)
+                hurts = changes and self.stepper.harm(self.openings.space.footings[runner.spot.run], view)
+                starts.append(
+                    Start(
+                        opening,
+                        self._appraiser.stakes(runner.scene),
+                        _line_of(opening),
+                        changes,
+                        can_stay and not hurts,
+                    )
+                )
+        area = self.openings.terrain.cell_of[opening.start.run].area
+        moves = (move for move in found.values() if move.area != area or move.changes)
+        return self._keep(opening, view, state, moves, starts)
 
-    def _recall(self, key: int | Opening, state: Sequence[float]) -> _Kept | None:
-        remembered = self._kept.get(key, [])
-        for at, kept in enumerate(remembered):
+    def _race(self, opening: Opening, state: State) -> list[Move]:
+        if (kept := self._recall((opening,), state)) is None:
+            view = View(state)
+            moves = race(self.openings, self.stepper, opening, view)
+            kept = self._keep((opening,), view, state, moves)
+        return kept.moves
+
+    def _leaps(self, area: int, state: State, came: Collection[int]) -> list[Move]:
+        leaps, moves = self.openings.leaps, []
+        floor = self._footings[area].span(state)[0] if self._footings[area].floors else None
+        for other in leaps.within_range(area, floor):
+            if other not in came and self._has_room((other,), state):
+                self._visits += 1
+                for leap in leaps.between(area, other):
+                    moves += self._part(leap, state).moves
+        return moves
+
+    def _recall(self, key: Hashable, state: State) -> _Kept | None:
+        remembered = self._kept.get(key, ())
+        for kept in remembered:
             if kept.read(state) == kept.values:
-                remembered[0], remembered[at] = kept, remembered[0]
                 return kept
         return None
 
     def _keep(
-        self, key: int | Opening, slots: tuple[int, ...], moves: list[Move], state: Sequence[float]
+        self,
+        key: Hashable,
+        slots: Iterable[int],
+        state: State,
+        moves: Iterable[Move],
+        starts: Iterable[Start] = (),
     ) -> _Kept:
+        slots = tuple(slots)
         read = itemgetter(*slots) if slots else _nothing
-        kept = _Kept(read, read(state), slots, moves)
+        kept = _Kept(read, read(state), slots, list(moves), list(starts))
         self._kept[key] = [kept, *self._kept.get(key, [])[: _REMEMBERED - 1]]
         return kept

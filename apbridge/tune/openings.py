@@ -1,12 +1,13 @@
 """Everything that a player can do from each cell, and whether the heights of the moment allow it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from apbridge.tune.leaps import Leap, Leaps
 from apbridge.tune.movers import Movers
-from apbridge.tune.player import HEIGHT, Point, distance
+from apbridge.tune.player import HEIGHT, Point
 from apbridge.tune.reach import Aim, Grip, Reach
 from apbridge.tune.space import Footing, Space, can_step
 from apbridge.tune.stage import Exit, Goal, Heights, Pickup, Secret, Segment, Stage
@@ -55,7 +56,10 @@ def slots_of(footing: Footing) -> tuple[int, ...]:
 
 def apart(point: Point, box: Segment) -> float:
     (x, y), (left, bottom, right, top) = point, box
-    return distance(point, (min(max(x, left), right), min(max(y, bottom), top)))
+    return math.hypot(
+        left - x if x < left else x - right if x > right else 0,
+        bottom - y if y < bottom else y - top if y > top else 0,
+    )
 
 
 class Openings:
@@ -80,6 +84,8 @@ class Openings:
         self.exit = next((n for n, goal in enumerate(goals) if isinstance(goal, Exit)), None)
         self.boxes = {slot: stage.box_of(slot % stage.count) for slot in self._moving}
         self.others: dict[Cell, list[Switch | Visit | Vigil]] = defaultdict(list)
+        self.shunned: set[Opening] = set()
+        """Those at which the proof's walker failed."""
         self._add_switches()
         self._add_visits()
         self._add_vigils()
@@ -90,7 +96,7 @@ class Openings:
         switches: dict[object, list[Switch]] = defaultdict(list)
         for cell in self.terrain.areas[area]:
             for link in cell.links:
-                if link.target.area != area:
+                if link.target.area != area and link not in self.shunned:
                     heights = (
                         None
                         if link.here.is_fixed and link.there.is_fixed
@@ -101,14 +107,16 @@ class Openings:
                     if not isinstance(rival, Link) or _drop(link) < _drop(rival):
                         kept[key] = link
             for other in self.others.get(cell, ()):
+                if other in self.shunned:
+                    continue
                 if isinstance(other, Switch):
                     action = self.actions.get(other.number)
                     same = (action, self.moved[other.number]) if action and action.repeats else other.number
-                    switches[same, other.slots].append(other)
+                    switches[same, other.slots, other.aim.before].append(other)
                 else:
                     kept[other] = other
         nearest = (sorted(each, key=self._lead)[:_AIMS_KEPT] for each in switches.values())
-        return [*kept.values(), *(switch for each in nearest for switch in each), *self.leaps.of(area)]
+        return [*kept.values(), *(switch for each in nearest for switch in each)]
 
     def areas_at_lock(self, lock: int) -> set[int]:
         lines = {line for line, action in self.actions.items() if action.lock == lock}
@@ -175,11 +183,15 @@ class Openings:
         ) and (self._moving.isdisjoint(state.keys() - self.moved[line]))
 
     def _add_switches(self) -> None:
+        in_the_way: set[int] = set()
         for line, action in self.actions.items():
             if action.trigger is not Trigger.WALK and action.kind is not Kind.UNKNOWN:
                 is_shot = action.trigger is Trigger.SHOOT
-                aims = self.reach.shots_at_line(line) if is_shot else self.reach.presses(line)
+                aims = list(self.reach.shots_at_line(line) if is_shot else self.reach.presses(line))
                 self._add_aims(aims, line, line, is_shot)
+                in_the_way.update(each for aim in aims for each in aim.before)
+        for line in in_the_way:
+            self.actions[line] = self.stage.workings.actions[line]
         things = (thing for boss in self.stage.bosses for thing in boss.things)
         for number, thing in enumerate(things, len(self.stage.segments)):
             self._add_aims(self.reach.shots_at_boss(thing), number, None, True)
@@ -187,6 +199,8 @@ class Openings:
     def _add_aims(self, aims: Iterable[Aim], number: int, line: int | None, is_shot: bool) -> None:
         stage = self.stage
         for aim in aims:
+            if not self.actions.keys() >= set(aim.before):
+                continue
             sectors = {sector for _, each in aim.through for sector in stage.beside[each]}
             if is_shot:
                 sectors.add(stage.sector_at(aim.target) if line is None else stage.beside[line][0])

@@ -14,6 +14,8 @@ USE_REACH = 60
 PICKUP_BELOW = 15
 """The engine allows 32, but only where things are infinitely tall."""
 
+distance = math.dist
+
 THRUST = 50 / 32
 FRICTION = 29 / 32
 PACE = 13.0
@@ -38,10 +40,6 @@ def speed_after(run_up: float) -> float:
 def fall(tics: float) -> float:
     """After running off a ledge. The first tic's pull is doubled."""
     return tics * (tics + 3) / 2
-
-
-def distance(a: Point, b: Point) -> float:
-    return math.hypot(a[0] - b[0], a[1] - b[1])
 
 
 def fall_time(drop: float) -> float:

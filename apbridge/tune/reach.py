@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from apbridge.tune.player import GUN_HEIGHT, HEIGHT, PICKUP_BELOW, USE_REACH, Point, distance
+from apbridge.tune.player import GUN_HEIGHT, HEIGHT, PICKUP_BELOW, RADIUS, USE_REACH, Point, distance
+from apbridge.tune.space import SPACING
 from apbridge.tune.stage import Heights, Pickup
 from apbridge.tune.terrain import Spot, Terrain
 from apbridge.wads.maps.actions import Trigger
@@ -17,6 +18,9 @@ _BOSS_MIDDLE = 32
 _SPARE = 3
 """Left between a shot and the floors and ceilings that it passes."""
 _TRIES = 4
+_PAST_REACH = 70
+_TOUCH = 15
+"""Of the player's radius of 16."""
 
 
 class Aim(NamedTuple):
@@ -26,6 +30,8 @@ class Aim(NamedTuple):
     target: Point
     through: tuple[tuple[float, int], ...]
     """The two-sided lines between, each after how much of the way."""
+    before: tuple[int, ...] = ()
+    """Those of them that take a press too."""
 
 
 class Grip(NamedTuple):
@@ -77,12 +83,30 @@ class Reach:
         for found in choices.values():
             found.sort()
             for _, spot, target in found[:: max(1, len(found) // _TRIES)]:
-                through = self._sight(spot.point, target, line)
-                if through is not None and not any(
-                    self._takes_press(each, spot.point) for _, each in through
-                ):
-                    yield Aim(spot, target, through)
+                if aim := self._press(spot, target, line):
+                    yield aim
                     break
+
+    def _press(self, spot: Spot, target: Point, line: int) -> Aim | None:
+        (x, y), workings = spot.point, self._stage.workings
+        if (through := self._sight(spot.point, target, line)) is None:
+            return None
+        before = tuple(each for _, each in through if self._takes_press(each, spot.point))
+        for each in before:
+            action = workings.actions.get(each)
+            if action and action.trigger is not Trigger.USE:
+                return None
+            # A switch that works only once is out of the way afterwards.
+            if each not in workings.passing_use and (action is None or action.repeats):
+                return None
+        if line in workings.passing_use:
+            # Whatever lies behind would be pressed too, and has an aim of its own.
+            further = _PAST_REACH / distance(spot.point, target)
+            end = x + (target[0] - x) * further, y + (target[1] - y) * further
+            behind = (each for _, each in self._crossings(target, end) if each != line)
+            if any(each in workings.actions and self._takes_press(each, spot.point) for each in behind):
+                return None
+        return Aim(spot, target, through, tuple(each for each in before if each in workings.actions))
 
     def can_press(self, aim: Aim, state: Heights) -> bool:
         return all(top > bottom for bottom, top in (self._opening(line, state) for _, line in aim.through))
@@ -124,17 +148,35 @@ class Reach:
 
     def grips_on_item(self, item: Pickup) -> Iterator[Grip]:
         space, stage = self._space, self._stage
-        point, reach = (item.x, item.y), item.radius + 14
+        point, reach = (item.x, item.y), item.radius + _TOUCH
         sector = stage.sector_at(point)
         overlapped = tuple(sorted(self._overlapped(item) - {sector}))
         best: dict[object, tuple[float, Spot]] = {}
-        for run in space.within(item.x - reach, item.y - reach, item.x + reach, item.y + reach):
-            spot = Spot(space.nearest_in(run, item.x, 2), run)
-            apart = max(abs(spot.point[0] - item.x), abs(spot.point[1] - item.y))
+        for run in space.within(
+            item.x - reach, item.y - reach - SPACING, item.x + reach, item.y + reach + SPACING
+        ):
+            x, y = space.nearest_in(run, item.x, 2)
+            if abs(x - item.x) > reach:
+                x, y = space.nearest_in(run, item.x, 0.5)
+            apart = max(abs(x - item.x), abs(y - item.y))
             key = self._terrain.cell_of[run].area, space.footings[run].floor
-            if apart <= reach + 1 and apart < best.get(key, (math.inf,))[0]:
-                best[key] = apart, spot
-        return (Grip(spot, sector, item, overlapped) for _, spot in sorted(best.values()))
+            if abs(x - item.x) <= reach and apart < best.get(key, (math.inf,))[0]:
+                best[key] = apart, Spot((x, y), run)
+        for apart, spot in sorted(best.values()):
+            # The nearest row may fall just short of where the player can stand.
+            nearer = spot.point[0], item.y + math.copysign(reach, spot.point[1] - item.y)
+            if apart <= reach:
+                yield Grip(spot, sector, item, overlapped)
+            elif self._is_alike(spot.point, nearer):
+                yield Grip(Spot(nearer, spot.run), sector, item, overlapped)
+
+    def _is_alike(self, point: Point, other: Point) -> bool:
+        """Whether the player's box touches nothing at the other point that it does not at the first."""
+        x, y = other
+        things = self._stage.obstacles
+        return self._touched(other, RADIUS) <= self._touched(point, RADIUS) and not any(
+            abs(each.x - x) < each.radius + RADIUS > abs(each.y - y) for each in things
+        )
 
     def grips_on_sector(self, sector: int) -> Iterator[Grip]:
         """The middle of the player's box must be in it."""
@@ -175,20 +217,25 @@ class Reach:
         return all(-below <= rest + lift - floor < HEIGHT for rest in rests for lift in (0, grip.item.lift))
 
     def _overlapped(self, item: Pickup) -> set[int]:
-        stage, (x, y, _, radius, _) = self._stage, item
+        lines = self._touched((item.x, item.y), item.radius)
+        return {sector for line in lines for sector in self._stage.beside[line] if sector is not None}
+
+    def _touched(self, point: Point, radius: float) -> set[int]:
+        """The lines that cross a box."""
+        stage, (x, y) = self._stage, point
         corners = [(x + a * radius, y + b * radius) for a in (-1, 1) for b in (-1, 1)]
-        sectors: set[int | None] = set()
-        for line in {line for corner in corners for line in self._blocks.get(_block(corner), ())}:
+        touched = set()
+        for line in {line for block in set(map(_block, corners)) for line in self._blocks.get(block, ())}:
             x1, y1, x2, y2 = stage.segments[line]
             if (
-                min(x1, x2) < x + radius
-                and max(x1, x2) > x - radius
-                and min(y1, y2) < y + radius
-                and max(y1, y2) > y - radius
+                (x1 < x + radius or x2 < x + radius)
+                and (x1 > x - radius or x2 > x - radius)
+                and (y1 < y + radius or y2 < y + radius)
+                and (y1 > y - radius or y2 > y - radius)
                 and len({stage.side_of(line, corner) for corner in corners}) == 2
             ):
-                sectors.update(stage.beside[line])
-        return {sector for sector in sectors if sector is not None}
+                touched.add(line)
+        return touched
 
     def _shots(self, target: Point, angles: list[float], line: int | None) -> Iterator[Aim]:
         space = self._space
@@ -209,22 +256,27 @@ class Reach:
 
     def _sight(self, start: Point, end: Point, skipped: int | None) -> tuple[tuple[float, int], ...] | None:
         """None if a wall is in the way."""
-        stage, (x, y) = self._stage, start
+        stage = self._stage
+        through = tuple(sorted(each for each in self._crossings(start, end) if each[1] != skipped))
+        for _, line in through:
+            if line in stage.workings.opaque or any(
+                each is None or each in stage.shunned for each in stage.beside[line]
+            ):
+                return None
+        return through
+
+    def _crossings(self, start: Point, end: Point) -> Iterator[tuple[float, int]]:
+        (x, y), segments = start, self._stage.segments
         dx, dy = end[0] - x, end[1] - y
-        through = []
         for line in {line for block in _blocks_along(start, end) for line in self._blocks.get(block, ())}:
-            x1, y1, x2, y2 = stage.segments[line]
+            x1, y1, x2, y2 = segments[line]
             a, b = (x1 - x) * dy - (y1 - y) * dx, (x2 - x) * dy - (y2 - y) * dx
-            if a * b > 0 or a == b or line == skipped:
-                continue
-            part = ((x1 - x) * (y2 - y1) - (y1 - y) * (x2 - x1)) / (a - b)
-            if 0 < part <= 1:
-                if None in stage.beside[line] or line in stage.workings.opaque:
-                    return None
-                if any(sector in stage.shunned for sector in stage.beside[line]):
-                    return None
-                through.append((part, line))
-        return tuple(sorted(through))
+            if (
+                a * b <= 0
+                and a != b
+                and 0 < (part := ((x1 - x) * (y2 - y1) - (y1 - y) * (x2 - x1)) / (a - b)) <= 1
+            ):
+                yield part, line
 
     def _opening(self, line: int, state: Heights) -> tuple[float, float]:
         stage = self._stage

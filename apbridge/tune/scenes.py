@@ -25,6 +25,8 @@ class Scene:
     until: float = 0
     depth: int = 0
     """How many things have been set off."""
+    _changes: tuple[tuple[int, float], ...] | None = None
+    _times: dict[frozenset[int], list[float]] = field(default_factory=dict)
 
     def then(self, motions: Iterable[Motion], time: float) -> "Scene":
         courses, ends, zone = dict(self.courses), dict(self.ends), set(self.zone)
@@ -41,15 +43,27 @@ class Scene:
     def is_busy(self, slot: int, time: float) -> bool:
         return slot in self.courses and time < self.courses[slot][-1][0]
 
-    def times(self, slots: Iterable[int]) -> list[float]:
+    def changes(self, before: Heights) -> tuple[tuple[int, float], ...]:
+        """`before` must be the state that the scene began in."""
+        if self._changes is None:
+            self._changes = tuple(sorted(each for each in self.ends.items() if before[each[0]] != each[1]))
+        return self._changes
+
+    def times(self, slots: frozenset[int]) -> list[float]:
         """The times at which it is worth looking at these slots."""
-        times: set[float] = set()
-        for course in (self.courses[slot] for slot in slots if slot in self.zone):
-            for (start, before), (end, after) in itertools.pairwise(course):
-                looks = min(math.ceil(abs(after - before) / _GRAIN), _MOST_LOOKS) or 1
-                times.update(start + (end - start) * n / looks for n in range(looks + 1))
-            times.add(course[-1][0] + 1)
-        return sorted(times)
+        if (moving := slots & self.zone) not in self._times:
+            times: set[float] = set()
+            for course in map(self.courses.__getitem__, moving):
+                for (start, before), (end, after) in itertools.pairwise(course):
+                    looks = min(math.ceil(abs(after - before) / _GRAIN), _MOST_LOOKS) or 1
+                    times.update(start + (end - start) * n / looks for n in range(looks + 1))
+                times.add(course[-1][0] + 1)
+            self._times[moving] = sorted(times)
+        return self._times[moving]
+
+    def rests(self, slots: frozenset[int]) -> list[float]:
+        """Just the times at which one of them stops."""
+        return sorted({time for slot in slots & self.zone for time, _ in self.courses[slot][1::2]})
 
     def at(self, time: float, before: Heights) -> Heights:
         return Moment(self, time, before) if self.ends else before

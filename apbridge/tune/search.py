@@ -14,15 +14,15 @@ from typing import NamedTuple
 
 from apbridge.tune import locks
 from apbridge.tune.flood import Flood, Flooder, Lead
+from apbridge.tune.hopes import Fact, is_hopeful
+from apbridge.tune.steps import Changes
 from apbridge.tune.terrain import Spot
 
 Keys = frozenset[str]
-Fact = tuple[int, float]
-"""A slot, and something that it has held."""
 
-MOST_WORK = 6_000_000
-_PATIENCE = 24
-"""How many fruitless tries in a row end the search for one set of keys, and one more for each switch."""
+MOST_WORK = 2_000_000
+_LEAST_PATIENCE, _PATIENCE = 8, 32
+"""How many fruitless tries in a row end the search for one set of keys: with no hope, and with some."""
 _START_REACH = 12
 
 
@@ -65,10 +65,12 @@ class _Knowledge:
 @dataclass(slots=True)
 class _Branches:
     waypoint: Waypoint
+    flood: Flood
     leads: list[Lead]
     stale: int
     """How many waypoints ago its playthrough last found something new."""
     taken: int = 0
+    raced: set[Changes] = field(default_factory=set)
 
 
 class Search:
@@ -112,6 +114,13 @@ class Search:
                 knowledge.areas |= each.areas
                 knowledge.facts |= each.facts
             knowledge.goals.update(goal for goal, other in known if self.opened(other) <= opened)
+            barred = {lock for each in lesser.values() for lock in each.at_locks}
+            if idle := next(
+                (each for other, each in lesser.items() if barred.isdisjoint(opened - other)), None
+            ):
+                # No playthrough with fewer keys came to a lock that the others open.
+                knowledge.at_locks, knowledge.farthest = idle.at_locks, idle.farthest
+                continue
             self._explore(keys, knowledge, [root, *self._seeds(opened, lesser)])
 
     def opened(self, keys: Keys) -> frozenset[int]:
@@ -155,21 +164,20 @@ class Search:
         serial = count()
         queue: list[tuple[float, int, _Branches]] = []
         tried: set[object] = set()
-        fruitless = 0
+        fruitless = hoped_at = 0
 
-        def visit(waypoint: Waypoint, stale: int) -> None:
+        def visit(waypoint: Waypoint, stale: int) -> Flood | None:
             nonlocal fruitless
             area = self._openings.terrain.cell_of[waypoint.spot.run].area
             if (key := (frozenset(waypoint.changed.items()), area, waypoint.damage // 16)) in tried:
-                return
+                return None
             tried.add(key)
             flood = self.flood_from(waypoint, keys)
             is_fruitful = self._learn(knowledge, waypoint, keys, flood)
             fruitless = 0 if is_fruitful else fruitless + 1
-            heapq.heappush(
-                queue,
-                (0, -next(serial), _Branches(waypoint, flood.changers, 0 if is_fruitful else stale + 1)),
-            )
+            branches = _Branches(waypoint, flood, list(flood.changers), 0 if is_fruitful else stale + 1)
+            heapq.heappush(queue, (0, -next(serial), branches))
+            return flood
 
         for seed in seeds:
             if len(knowledge.goals) < len(self._openings.goals):
@@ -178,6 +186,10 @@ class Search:
             if self._flooder.work > self._last_work:
                 self.is_cut_short = True
                 return
+            if fruitless == _LEAST_PATIENCE and hoped_at != len(tried):
+                hoped_at = len(tried)
+                if not is_hopeful(self._openings, knowledge.areas, knowledge.goals, knowledge.facts):
+                    return
             queued, order, branches = heapq.heappop(queue)
             if not branches.leads:
                 continue
@@ -188,8 +200,22 @@ class Search:
                 continue
             lead = branches.leads.pop(ranks.index(rank))
             branches.taken += rank[0] >= 1
+            if after := visit(self._after(branches.waypoint, lead, keys), branches.stale):
+                changes = lead.move.changes
+                branches.leads = [
+                    each
+                    for each in branches.leads
+                    if each.move.changes != changes
+                    or each.move.area not in after.came
+                    or after.damage_at(each.move.area) > each.damage + 8
+                ]
+                if changes not in branches.raced:
+                    branches.raced.add(changes)
+                    racers = list(self._flooder.racers(branches.flood, changes, after.came))
+                    branches.leads += racers
+                    if any(each.move.area not in knowledge.areas for each in racers):
+                        rank, order = (0, False, 0), -next(serial)
             heapq.heappush(queue, (rank[0], order, branches))
-            visit(self._after(branches.waypoint, lead, keys), branches.stale)
 
     def _rank(self, lead: Lead, branches: _Branches, knowledge: _Knowledge) -> tuple[float, bool, int]:
         """Lowest first: what is new to all, then what is new to this playthrough, then the rest."""

@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from apbridge.tune.player import Point
 from apbridge.wads.maps.actions import Action, Kind
@@ -17,8 +17,13 @@ from apbridge.wads.maps.reading import SectorFinder
 from apbridge.wads.maps.workings import Workings
 
 Segment = tuple[float, float, float, float]
-Heights = Mapping[int, float]
-"""A level's state, by slot."""
+
+
+class Heights(Protocol):
+    """A level's state, by slot."""
+
+    def __getitem__(self, slot: int, /) -> float: ...
+
 
 UNKNOWN_FLOOR, UNKNOWN_CEILING = math.inf, -math.inf
 """Nobody fits in a sector whose height is not known."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from apbridge.tune.movers import Movers
 from apbridge.tune.stage import Boss, Obstacle, Stage
+from apbridge.wads.game.actors import Actor
 from apbridge.wads.game.definitions import Definitions
 from apbridge.wads.game.levels import Level
 from apbridge.wads.game.library import Library
@@ -24,6 +25,8 @@ _LANDINGS = frozenset({14, 9043, 9044})
 _SECTOR_ACTIONS = frozenset({9041, *range(9600, 9606), 9982, 9983, *range(9988, 10000)})
 _POLYOBJECTS = range(9300, 9304)
 _TOO_FAST_TO_CROSS = 6
+_BARRELS = ("ExplosiveBarrel", "Pod")
+_TOUGHEST_BARREL, _TOUGHEST_MONSTER = 100, 20_000
 _PHYSICS = re.compile(
     r"\b(gravity|translator|\w*(?<!no)(?<!monster)fallingdamage|checkswitchrange|playerclasses)\b"
 )
@@ -105,11 +108,20 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
     stage.obstacles = [Obstacle(doll.x, doll.y, 16) for doll in stage.dolls]
     for thing in things:
         actor = definitions.actors.by_number.get(thing.number)
-        if actor and actor.solid and not (actor.monster and actor.shootable):
+        if actor and _stays_in_the_way(actor):
             stage.obstacles.append(Obstacle(thing.x, thing.y, actor.radius))
     stage.bosses = list(_bosses(level, things, setting))
     _shun(stage, stage.dolls)
     return stage
+
+
+def _stays_in_the_way(actor: Actor) -> bool:
+    """The player is taken to kill monsters, and to shoot barrels and pods."""
+    if actor.monster:
+        return (actor.solid and not actor.shootable) or actor.health > _TOUGHEST_MONSTER
+    return actor.solid and not (
+        actor.shootable and actor.name in _BARRELS and actor.health <= _TOUGHEST_BARREL
+    )
 
 
 def _odd_parts(lumps: MapLumps, things: list[Thing], definitions: Definitions) -> Iterator[str]:

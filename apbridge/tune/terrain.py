@@ -16,6 +16,9 @@ Crossed = tuple[tuple[int, int], ...]
 """Lines, each with the side that it is crossed from."""
 
 
+_LEAST_BRINK = 8
+
+
 class Spot(NamedTuple):
     point: Point
     run: int
@@ -30,6 +33,8 @@ class Cell:
     links: "list[Link]" = field(default_factory=list)
     ledges: list[Spot] = field(default_factory=list)
     """Where its floor could end above a drop."""
+    brinks: list[tuple[Spot, float]] = field(default_factory=list)
+    """The edges of its steps, each with the floor below."""
 
 
 @dataclass(slots=True, eq=False)
@@ -41,6 +46,14 @@ class Link:
     here: Footing
     there: Footing
     crossed: Crossed
+    slots: frozenset[int] = field(init=False)
+    is_plain: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.slots = frozenset(
+            self.here.floors + self.here.ceilings + self.there.floors + self.there.ceilings
+        )
+        self.is_plain = not (self.slots or self.crossed)
 
 
 def are_level(a: Footing, b: Footing) -> bool:
@@ -90,12 +103,18 @@ class Terrain:
         bands = [int(y // TILE) << 16 for y in space.ys]
         tiles = [bands[row] + int(left // TILE) for row, left in zip(space.rows, space.lefts, strict=True)]
         groups = _Groups(len(footings))
-        borders, seams = [], []
+        borders, seams, steps = [], [], []
         for contact in space.contacts():
             run, other = contact
             if footings[run] is not footings[other] and not are_level(footings[run], footings[other]):
                 borders.append(contact)
-            elif tiles[run] == tiles[other]:
+                continue
+            if (
+                footings[run] is not footings[other]
+                and abs(footings[run].floor - footings[other].floor) >= _LEAST_BRINK
+            ):
+                steps.append(contact if footings[run].floor > footings[other].floor else (other, run))
+            if tiles[run] == tiles[other]:
                 groups.join(run, other)
             else:
                 seams.append(contact)
@@ -118,7 +137,17 @@ class Terrain:
             self.areas[area].append(cell)
         self.cells = list(cells.values())
         self.cell_of = [cells[root] for root in roots]
+        self._add_brinks(steps)
         return borders + seams
+
+    def _add_brinks(self, steps: list[tuple[int, int]]) -> None:
+        footings, alike = self.space.footings, defaultdict(list)
+        for high, low in steps:
+            way = self.space.rows[high] - self.space.rows[low] or 2 * (high - low)
+            alike[self.cell_of[high], footings[high].floor, footings[low].floor, way].append((high, low))
+        for (cell, _, below, _), choices in alike.items():
+            high, low = choices[len(choices) // 2]
+            cell.brinks.append((Spot(self.space.passage(high, low)[0], high), below))
 
     def _link(self, contacts: list[tuple[int, int]]) -> None:
         footings, cell_of = self.space.footings, self.cell_of

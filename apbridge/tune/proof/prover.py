@@ -6,7 +6,7 @@ Routes share their beginnings, so the game is saved at each waypoint, and each b
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 
 from apbridge.tune.flood import Flooder
 from apbridge.tune.openings import View, Vigil
@@ -15,9 +15,9 @@ from apbridge.tune.proof.arena import arena
 from apbridge.tune.proof.engine import Engine, running
 from apbridge.tune.proof.legs import Stumble
 from apbridge.tune.proof.walker import Walker
-from apbridge.tune.races import Move, Step
 from apbridge.tune.search import Claim, Keys, Search, Waypoint
 from apbridge.tune.stage import Secret
+from apbridge.tune.steps import Move, Step
 from apbridge.tune.terrain import Spot
 from apbridge.wads.map_lumps import MapLumps
 
@@ -106,7 +106,11 @@ class _Prover:
         state = self._search.state_at(parent, waypoint.keys)
         for _ in range(_DETOURS):
             flood = self._search.flood_from(parent, waypoint.keys)
-            alike = (each for each in flood.changers if each.move[4:] == lead.move[4:])
+            causes = {
+                start.changes for _, start in flood.starts if set(start.changes) <= set(lead.move.changes)
+            }
+            racers = (each for changes in sorted(causes) for each in self._flooder.racers(flood, changes))
+            alike = (each for each in chain(flood.changers, racers) if each.move[4:] == lead.move[4:])
             if (last := next(alike, None)) is None:
                 break
             if arrival := self._play(flood.route(last), state, waypoint.keys, save, spot, None):

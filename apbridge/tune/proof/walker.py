@@ -10,9 +10,9 @@ from apbridge.tune.player import GUN_HEIGHT, STEP, distance
 from apbridge.tune.proof.engine import Engine
 from apbridge.tune.proof.legs import Legs, Stumble
 from apbridge.tune.proof.paths import Corner, Paths
-from apbridge.tune.races import Move, Step
 from apbridge.tune.scenes import STILL
 from apbridge.tune.stage import Exit, Heights
+from apbridge.tune.steps import Move, Step
 from apbridge.tune.terrain import Link, Spot
 
 _FULL_SPEED, _CAREFUL_SPEED = 16.7, 6
@@ -24,7 +24,7 @@ _LONGEST_WAIT_TO_LEAVE = 400
 
 class Walker:
     def __init__(self, engine: Engine, flooder: Flooder) -> None:
-        self._engine, self._races, self._openings = engine, flooder.races, flooder.openings
+        self._engine, self._stepper, self._openings = engine, flooder.stepper, flooder.openings
         self._terrain, self._footings = self._openings.terrain, self._openings.space.footings
         self._paths, self._legs = Paths(self._terrain), Legs(engine, self._openings.space)
         self._corners: list[Corner] = []
@@ -68,7 +68,7 @@ class Walker:
     def _take(self, step: Step, state: Heights, delay: float) -> None:
         opening, engine, index = step.opening, self._engine, len(self._steps) - 1
         fires = step.outcome.scene is not step.scene
-        opens = 0.0 if step.scene is STILL else step.time if fires else self._races.opens_at(step, state)
+        opens = 0.0 if step.scene is STILL else step.time if fires else self._stepper.opens_at(step, state)
         opens += 2 * self._care if opens else 0
         self._corners += (
             Corner(spot, index) for spot in self._paths.between(self._corners[-1].spot, opening.start)

@@ -33,6 +33,8 @@ class Actor:
     solid: bool = False
     """Not set for the games' own monsters."""
     shootable: bool = False
+    health: int = 0
+    """Only if DEHACKED sets it."""
     sprite: str = ""
     """The engine leaves the thing out if the files lack this sprite."""
     state: int = 0

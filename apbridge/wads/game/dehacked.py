@@ -147,6 +147,8 @@ class Patcher:
                 bool(bits & b) for b in _BITS.values()
             )
             actor.solid, actor.shootable = (bool(bits & b) for b in _BODY_BITS.values())
+        if "hit points" in fields:
+            actor.health = _number(fields["hit points"])
         if "width" in fields:
             actor.radius = _number(fields["width"]) / 0x10000
         if actor.pickup:

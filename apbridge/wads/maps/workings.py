@@ -64,6 +64,8 @@ class Workings:
     opaque: set[int] = field(default_factory=set)
     """Lines that stop a shot or a press even if they have two sides."""
     with_special: set[int] = field(default_factory=set)
+    passing_use: set[int] = field(default_factory=set)
+    """Switches through which a press goes on to the next."""
     front_only: set[int] = field(default_factory=set)
     grounds: list[Ground] = field(default_factory=list)
     flats: list[str] = field(default_factory=list)
@@ -109,6 +111,8 @@ class _Reader:
             # An editor that sets bit 11 has set the later ports' bits by accident too.
             if flags & (0x0001 if flags & 0x0800 else 0x2401):
                 workings.blocking.add(line)
+            if flags & 0x0A00 == 0x0200:
+                workings.passing_use.add(line)
             self._doom_line(line, special, tag, family)
 
     def _read_hexen(self, lumps: MapLumps) -> None:
@@ -118,6 +122,8 @@ class _Reader:
                 self.workings.blocking.add(line)
             if flags & 0x8000:
                 self.workings.opaque.add(line)
+            if flags >> 10 & 7 == 6:
+                self.workings.passing_use.add(line)
             trigger = _HEXEN_TRIGGERS.get(flags >> 10 & 7)
             self._hexen_line(line, special, arguments, trigger, bool(flags & 0x200))
         for special, *arguments in struct.iter_unpack("<14x6B", whole(lumps.read("THINGS"), 20)):
@@ -151,6 +157,8 @@ class _Reader:
             workings.blocking.add(number)
         if any(map(line.flag, ("blockeverything", "blockuse", "blockhitscan"))):
             workings.opaque.add(number)
+        if line.flag("passuse"):
+            workings.passing_use.add(number)
         if line.flag("firstsideonly"):
             workings.front_only.add(number)
         if numbering != "zdoom":
