@@ -18,7 +18,7 @@ from tests.harness import apbridge, free_port
 from tests.logic import wads
 from tests.tune.test_command import KEEP, SCRIPTED
 from tests.wads.build import wad
-from tests.windows.wine import eventually, windows_path
+from tests.windows.wine import PATIENCE, eventually, windows_path
 
 pytestmark = pytest.mark.timeout(900)
 
@@ -92,9 +92,12 @@ def test_adapter_in_the_installations_folder_is_run(wine, stage):
     shutil.copy(_PROJECT / "examples/adapter/apbridge_lines.py", record.parent)
     wine.data.mkdir(exist_ok=True)
     (wine.data / "config.toml").write_text(f"[adapters.lines]\nlisten = {(port := free_port())}\n")
-    bridge = wine.start(wine.portable / "apbridge.exe", "run")
-    eventually(lambda: f"127.0.0.1:{port}" in bridge.output)
-    socket.create_connection(("127.0.0.1", port)).close()
+    wine.start(program := wine.portable / "apbridge.exe", "run")
+    eventually((wine.data / "state/control.json").exists)
+    eventually(lambda: "listening" in wine.run(program, "status"))
+    with socket.create_connection(("127.0.0.1", port), PATIENCE) as caller:
+        caller.sendall(b"/help\n")
+        assert caller.recv(1)
 
 
 def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, stage, tmp_path):
