@@ -11,6 +11,7 @@ from apbridge.scan.itinerary import USUAL_STARTS, Route, make_plan, note_unreach
 from apbridge.scan.omissions import warn_of_omissions
 from apbridge.scan.records import map_records
 from apbridge.scan.request import Request, ScanError
+from apbridge.scan.secrets import secrets_left
 from apbridge.scan.suitability import Suitability
 from apbridge.wads.checksums import checksum
 from apbridge.wads.game.definitions import read_definitions
@@ -20,7 +21,7 @@ from apbridge.wads.game.library import Library
 from apbridge.wads.game.scripts import has_acs
 from apbridge.wads.lumps import WadError
 from apbridge.wads.map_lumps import MapLumps
-from apbridge.wads.maps.layout import Layout, Thing
+from apbridge.wads.maps.layout import Layout
 from apbridge.wads.maps.rays import Grid
 from apbridge.wads.maps.reading import SectorFinder, read_layout, set_up
 from apbridge.wads.remarks import Cause, Remarks, some_of
@@ -142,7 +143,7 @@ class _Scanner:
         if b"[scripts]" in lumps.marker.read().lower():
             problem = "FraggleScript could change the items, and was not run"
             self._remarks.warn(lumps.place(), problem, Cause.SCRIPTS, name)
-        secrets = _secrets_left(layout, finder, start)
+        secrets = secrets_left(layout, finder, start)
         self._records += map_records(name, digest, self._route.ranks[name], census, secrets, self._catalogue)
 
     def _census(self, lumps: MapLumps, layout: Layout, finder: SectorFinder) -> Census:
@@ -164,10 +165,3 @@ class _Scanner:
                 skills.append(skill)
                 seen |= skill.filter
         return skills
-
-
-def _secrets_left(layout: Layout, finder: SectorFinder, start: Thing | None) -> set[int]:
-    """The player has found a secret at the start before the scanner looks."""
-    if start is None or not layout.secrets:
-        return layout.secrets
-    return layout.secrets - {finder.sector_at(start.x, start.y)}

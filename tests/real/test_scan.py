@@ -47,11 +47,12 @@ def test_each_feature_scans_as_in_the_engine(both_scans_agree, tmp_path, case):
     both_scans_agree(path)
 
 
-@pytest.mark.parametrize("tics", [0, 4, 35])
+# After a long first frame, it is chance whether the engine lists the item.
+@pytest.mark.parametrize(("tics", "pause"), [(0, 0), (1, 35)])
 def test_an_item_that_is_spawned_in_time_for_the_engine_is_warned_of(
-    engine_path, mod_path, iwad_path, tmp_path, tics
+    engine_path, mod_path, iwad_path, tmp_path, tics, pause
 ):
-    (path := tmp_path / "spawner.wad").write_bytes(cases.spawner(tics))
+    (path := tmp_path / "spawner.wad").write_bytes(cases.spawner(tics, pause=pause))
     records = scan(path, "--iwad", iwad_path, "--mod", mod_path, "--engine", engine_path)
     is_listed = any(record.fields.get("typename") == "Shotgun" for record in records)
     assert ("to spawn Shotgun" in apbridge("scan", path, "--iwad", iwad_path, "-o", "-").stderr) == is_listed

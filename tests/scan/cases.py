@@ -196,9 +196,13 @@ music = "D_STALKS"
 """
 
 
-def spawner(tics, pointer="Spawn", field="Unknown 1"):
-    """A candle that spawns a shotgun."""
-    frames = f"Frame 911\nDuration = {tics}\nNext frame = 912\n\nFrame 912\nDuration = -1\n{field} = 78\n"
+def spawner(tics, pointer="Spawn", field="Unknown 1", pause=0):
+    """A candle that spawns a shotgun, after a first frame and a second that pauses."""
+    frames = (
+        f"Frame 911\nDuration = {tics}\nNext frame = 913\n\n"
+        f"Frame 913\nDuration = {pause}\nNext frame = 912\n\n"
+        f"Frame 912\nDuration = -1\n{field} = 78\n"
+    )
     patch = f"{_ONE_PATCH}{frames}\n[CODEPTR]\nFRAME 912 = {pointer}\n"
     return wad(("DEHACKED", patch), *Map(spread([34, STIMPACK])).lumps())
 
@@ -208,7 +212,8 @@ CASES = {
         *Map(LOOT.things, _START_IN_SECRET).lumps("MAP01"),
         *Map([Thing(STIMPACK), Thing(PLAYER, 300)], _START_IN_SECRET).lumps("MAP02"),
         *Map([Thing(STIMPACK), Thing(PLAYER, 300, argument=1)], _START_IN_SECRET).lumps("MAP03", "hexen"),
-        *Map([Thing(STIMPACK), Thing(PLAYER, 250, height=64)], _START_IN_SECRET).lumps("MAP04", "udmf"),
+        *Map([Thing(STIMPACK), Thing(PLAYER, 240, height=64)], _START_IN_SECRET).lumps("MAP04", "udmf"),
+        *Map([Thing(STIMPACK), Thing(PLAYER, 250)], _START_IN_SECRET).lumps("MAP05"),
     ),
     "later-slot": wad(*LOOT.lumps("MAP05")),
     "empty-intro": wad(*Map([]).lumps("MAP01"), *LOOT.lumps("MAP02")),

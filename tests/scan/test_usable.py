@@ -107,9 +107,13 @@ def test_a_name_in_lower_case_is_the_same_map(small):
     assert result.maps["MAP01"]["levelname"] == "One" and result.items("pos")[0][0][0] == "MAP01"
 
 
-def test_only_the_start_that_the_player_takes_finds_a_secret(scanned):
+def test_a_title_loses_its_map_s_number_however_umapinfo_spells_the_map(scanned):
+    assert scanned(CASES["lower-case"]).maps["MAP07"]["levelname"] == "Dead Simple"
+
+
+def test_a_secret_is_found_only_by_the_start_that_is_taken_and_not_from_a_step(scanned):
     listed = {(each["pos"][0], each["pos"][3]) for each in scanned(CASES["start-in-secret"]).of("SECRET")}
-    every = {(f"MAP0{map}", sector) for map in range(1, 5) for sector in range(3)}
+    every = {(f"MAP0{map}", sector) for map in range(1, 6) for sector in range(3)}
     assert every - listed == {("MAP01", 0), ("MAP02", 1), ("MAP03", 0), ("MAP04", 0)}
 
 
@@ -127,11 +131,12 @@ CHAIN = (
         (cases.spawner(0, "SpawnObject", "Args1"), True),
         (wad(("DEHACKED", CHAIN), *Map(spread([34, STIMPACK])).lumps()), True),
         (cases.spawner(1).replace(b"= 78", b"= 12"), False),
-        (cases.spawner(35), False),
+        (cases.spawner(35), True),
+        (cases.spawner(1, pause=35), False),
         (cases.spawner(-1), False),
         (cases.spawner(1, "Scream"), False),
     ],
-    ids=["mbf21", "jump and second spawner", "monster", "later", "never", "other action"],
+    ids=["mbf21", "jump and second spawner", "monster", "long first frame", "later", "never", "other action"],
 )
 def test_which_spawners_are_warned_of(scanned, data, is_warned_of):
     assert ["to spawn Shotgun" in each for each in scanned(data).warnings] == [True] * is_warned_of

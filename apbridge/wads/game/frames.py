@@ -24,7 +24,8 @@ class Frames:
         A frame whose duration no patch gives ends the search: none of the game's own spawns an item.
         """
         earliest: dict[int, int] = {}
-        waiting = list(self._following(first, 0))
+        # The engine cuts the first frame short at random, to as little as one tic.
+        waiting = [(frame, min(tic, 1)) for frame, tic in self._following(first, 0)]
         while waiting:
             frame, tic = waiting.pop()
             if not frame or tic >= earliest.get(frame, _TICS_WATCHED + 1):

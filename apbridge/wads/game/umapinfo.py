@@ -14,8 +14,8 @@ def read_umapinfo(lump: Lump, campaign: Campaign) -> None:
     tokens = Tokens(lump.text(), lump.place)
     while tokens.next:
         tokens.expect("map")
-        name = tokens.take("a map's name").text
-        level = campaign.levels.setdefault(name.upper(), replace(campaign.defaults))
+        name = tokens.take("a map's name").text.upper()
+        level = campaign.levels.setdefault(name, replace(campaign.defaults))
         level.name = name
         tokens.expect("{")
         properties = {}
@@ -34,7 +34,7 @@ def read_umapinfo(lump: Lump, campaign: Campaign) -> None:
             elif key == "episode" and values[0].lower() == "clear":
                 campaign.episodes.clear()
             elif key == "episode":
-                campaign.episodes.append(name.upper())
+                campaign.episodes.append(name)
         _amend(level, properties)
 
 
