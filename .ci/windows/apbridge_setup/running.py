@@ -24,6 +24,7 @@ from apbridge.control.client import talk_to
 from apbridge.feed import CommandError
 from apbridge.folder import Folder
 from apbridge.launch import LaunchError
+from apbridge.launch.process import start_detached
 from apbridge.launch.service import manager_here
 
 _PATIENCE = 30.0
@@ -92,15 +93,16 @@ def resume(notes: Path) -> None:
         if bridge.is_service:
             manager_here().start()
         else:
-            subprocess.Popen(
+            started = start_detached(
                 bridge.command,
                 cwd=bridge.working_folder,
                 env=bridge.environment,
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,  # since Windows takes NUL for a terminal
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                creationflags=subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP,
             )
+            assert started.stdin
+            started.stdin.close()
         if bridge.dir is None or not _wait_until(bridge.holds_its_folder):
             failed.append(bridge)
     if failed:
