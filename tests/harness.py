@@ -1,5 +1,6 @@
 """Real `apbridge` processes between the stand-ins."""
 
+import os
 import random
 import shutil
 import socket
@@ -19,6 +20,9 @@ from apbridge.sim.world import small_world
 
 APBRIDGE = shutil.which("apbridge", path=str(Path(sys.executable).parent)) or shutil.which("apbridge")
 _PATIENCE = 120 if sys.platform == "win32" else 30  # Wine is slow on a busy machine
+# Apart, since the Windows build's tests run beside the others.
+_IS_FOR_WINDOWS = sys.platform == "win32" or "APBRIDGE_TEST_WINDOWS" in os.environ
+_PORTS = range(28_000, 32_000) if _IS_FOR_WINDOWS else range(20_000, 28_000)
 
 
 def wait_for(condition, *, patience=_PATIENCE, meanwhile=lambda: None, interval=0.01):
@@ -33,7 +37,7 @@ def wait_for(condition, *, patience=_PATIENCE, meanwhile=lambda: None, interval=
 def free_port():
     """From below the range that the system hands out, so that nothing takes it while it is not in use."""
     while True:
-        with suppress(OSError), socket.create_server(("127.0.0.1", port := random.randrange(20_000, 32_000))):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port := random.choice(_PORTS))):
             return port
 
 

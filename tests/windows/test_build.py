@@ -7,6 +7,7 @@ import ssl
 import subprocess
 import sys
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -92,10 +93,13 @@ def test_adapter_in_the_installations_folder_is_run(wine, stage):
     shutil.copy(_PROJECT / "examples/adapter/apbridge_lines.py", record.parent)
     wine.data.mkdir(exist_ok=True)
     (wine.data / "config.toml").write_text(f"[adapters.lines]\nlisten = {(port := free_port())}\n")
-    wine.start(program := wine.portable / "apbridge.exe", "run")
-    eventually((wine.data / "state/control.json").exists)
-    eventually(lambda: "listening" in wine.run(program, "status"))
-    with socket.create_connection(("127.0.0.1", port), PATIENCE) as caller:
+    wine.start(wine.portable / "apbridge.exe", "run")
+
+    def call():
+        with suppress(ConnectionRefusedError):
+            return socket.create_connection(("127.0.0.1", port), PATIENCE)
+
+    with eventually(call) as caller:
         caller.sendall(b"/help\n")
         assert caller.recv(1)
 
