@@ -6,7 +6,6 @@ import socket
 import ssl
 import subprocess
 import sys
-import tomllib
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,6 +25,7 @@ pytestmark = pytest.mark.timeout(900)
 _PROJECT = Path(__file__).parents[2]
 _BUILD = _PROJECT / ".ci/windows"
 _RUN_UNDER_WINE = ("tests/e2e", "tests/ipc", "tests/adapters/**/test_end_to_end.py")
+_TOOLS = ("hypothesis", "omgifol", "pytest", "pytest-timeout", "trustme")
 _EVERY_EXTENSION = """
 import bz2, importlib, lzma, pathlib, sqlite3, sys
 for path in pathlib.Path(sys.executable).parent.glob("*.pyd"):
@@ -144,11 +144,7 @@ def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, sta
 
 @pytest.mark.timeout(2700)
 def test_end_to_end_tests_pass_on_the_installed_build(installed, tmp_path):
-    extra = tomllib.loads((_PROJECT / "pyproject.toml").read_text())["project"]["optional-dependencies"][
-        "test"
-    ]
-    wanted = [name for name in extra if not name.startswith("playwright")]
-    subprocess.run([sys.executable, _BUILD / "wheels.py", tools := tmp_path / "tools", *wanted], check=True)
+    subprocess.run([sys.executable, _BUILD / "wheels.py", tools := tmp_path / "tools", *_TOOLS], check=True)
     # A copy with no sources beside it, so that only the installed apbridge can be imported.
     work = tmp_path / "work"
     for folder in ("tests", "examples"):
