@@ -4,6 +4,7 @@ The question comes as JSON on standard input, and the answer goes back the same 
 places of the checks are passed on, and never what lies there.
 """
 
+import gc
 import json
 import sys
 from collections.abc import Iterable, Iterator
@@ -11,10 +12,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apbridge.launch.listings import Listed, locations_in
+from apbridge.launch.listings import Listed, is_for_heretic, locations_in, maps_in
 from apbridge.launch.logged_files import located
-from apbridge.launch.patch import read_loose_patch
 from apbridge.launch.saves.seed import read_script
+from apbridge.launch.zips import DAMAGE
 from apbridge.picture.sketch import Point, Sketch, on_screen, sector_centres, sketch
 from apbridge.wads.checksums import checksum
 from apbridge.wads.loading import opened
@@ -27,28 +28,25 @@ from apbridge.wads.maps.workings import read_workings
 
 def draw(patch: str, map_name: str, files: list[str], working_folders: list[str]) -> dict[str, Any]:
     """A `Sketch` with the `spots` of the checks, or else the `problem`."""
-    if not (game := read_loose_patch(Path(patch))):
+    try:
+        script = read_script(Path(patch))
+    except (OSError, *DAMAGE):
         return {"problem": f"The patch {patch} cannot be read."}
-    if not (expected := game.maps.get(map_name := map_name.upper())):
+    its_lines = "\n".join(line for line in script.splitlines() if map_name.upper() in line.upper())
+    if not (expected := maps_in(its_lines).get(map_name := map_name.upper())):
         return {"problem": "That map is not in this game."}
-    troubles = []
+    listed = [each for each in locations_in(its_lines) if each.map == map_name]
+    trouble = ""
     # The engine's own archives take long to list, and seldom hold the map.
     for path in sorted(located(files, working_folders), key=lambda path: path.suffix.lower() != ".wad"):
         try:
             with opened(path) as containers:
-                if (entry := find_maps(containers).get(map_name)) and checksum(
-                    lumps := entry.open()
-                ) == expected:
-                    script = "\n".join(
-                        line for line in read_script(game.path).splitlines() if map_name in line.upper()
-                    )
-                    listed = (each for each in locations_in(script) if each.map == map_name)
-                    return _drawn(lumps, "heretic" if game.is_heretic else "doom", list(listed))
+                entry = find_maps(containers).get(map_name)
+                if entry and checksum(lumps := entry.open()) == expected:
+                    return _drawn(lumps, "heretic" if is_for_heretic(script) else "doom", listed)
         except WadError as error:
-            troubles.append(f" {error}.")
-    return {
-        "problem": f"No file that the game loaded has this game's {map_name} any more.{''.join(troubles[:1])}"
-    }
+            trouble = trouble or f" {error}."
+    return {"problem": f"No file that the game loaded has this game's {map_name} any more.{trouble}"}
 
 
 def _drawn(lumps: MapLumps, family: str, listed: list[Listed]) -> dict[str, Any]:
@@ -74,4 +72,5 @@ def _spots(layout: Layout, drawing: Sketch, listed: list[Listed]) -> Iterator[tu
 
 
 if __name__ == "__main__":
+    gc.disable()  # it would spend a third of this short life on tuples that stay
     sys.stdout.write(json.dumps(draw(**json.load(sys.stdin.buffer))))

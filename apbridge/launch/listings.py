@@ -1,10 +1,12 @@
-"""What a patch's script lists: its locations, with their names and places, and its items."""
+"""What a patch's script lists: its maps, its locations with their names and places, and its items."""
 
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 _TEXT = r'"((?:[^"\\\n]|\\.)*)"'
+_MAP = re.compile(r'\.RegisterMap\("([^"]+)", "([0-9A-Fa-f]{32})"')
+_HERETIC_ITEM = re.compile(r'"(?:Crossbow|SkullRod|PhoenixRod|ArtiTomeOfPower|BagOfHolding)"')
 _POINT = r"\((-?[\d.]+), ?(-?[\d.]+),[^)]*\)"
 _PICKUP = re.compile(rf'\.RegisterCheck\("([^"]+)", (\d+), {_POINT}, {_TEXT}')
 _SECRET = re.compile(rf'\.RegisterSecretCheck\("([^"]+)", (\d+), {_TEXT}, (\d+)([^;]*);')
@@ -30,6 +32,15 @@ class Listed(NamedTuple):
     """`point`, `sector`, `trigger`, `exit`, or `anywhere`."""
     where: tuple[float, ...] = ()
     """The x and y of a point, the number of a sector, or the TID of a trigger."""
+
+
+def maps_in(script: str) -> dict[str, str]:
+    """The checksum of each."""
+    return {name.upper(): checksum.lower() for name, checksum in _MAP.findall(script)}
+
+
+def is_for_heretic(script: str) -> bool:
+    return bool(_HERETIC_ITEM.search(script))
 
 
 def locations_in(script: str) -> Iterator[Listed]:

@@ -14,13 +14,12 @@ from apbridge.archipelago.address import AddressError, parse_address, room_page
 from apbridge.folder import write_privately
 from apbridge.launch import LaunchError, some_of
 from apbridge.launch.builds import Build, names_used
+from apbridge.launch.listings import is_for_heretic, maps_in
 from apbridge.launch.zips import DAMAGE, read_lump, read_member
 
 # The apworld does not escape these, so the seed's shape is what ends the slot's name.
 _GAME = re.compile(r'\.RegisterGameInfo\("(?P<slot>.*)", "(?P<seed>[^"]*)", "(?P<wad>[^"]*)", ')
 _SOLO = re.compile(r"\d+, true\)", re.IGNORECASE)
-_MAP = re.compile(r'\.RegisterMap\("([^"]+)", "([0-9A-Fa-f]{32})"')
-_HERETIC_ITEM = re.compile(r'"(?:Crossbow|SkullRod|PhoenixRod|ArtiTomeOfPower|BagOfHolding)"')
 _ROOM_ID = "([A-Za-z0-9_-]{22})"
 _UNSAFE_IN_FILE_NAME = re.compile(r'[\0-\x1f<>:"|?*]')
 _WHERE_FROM = "Download yours from the room's page, or give the AP_….zip that the generator wrote."
@@ -114,10 +113,10 @@ def _parse(archive: ZipFile, path: Path) -> Patch | None:
         number=number if isinstance(number, int) else None,
         seed=game["seed"],
         wad=game["wad"],
-        maps={name.upper(): checksum.lower() for name, checksum in _MAP.findall(script)},
+        maps=maps_in(script),
         build=Build(product, read_lump(archive, "VERSION").strip(), names_used(script)),
         server=server if isinstance(server, str) else "",
-        is_heretic=bool(_HERETIC_ITEM.search(script)),
+        is_heretic=is_for_heretic(script),
         is_solo=bool(_SOLO.match(script, game.end())),
     )
 

@@ -32,6 +32,11 @@ def wad_of(lumps: list[tuple[str, bytes]]) -> bytes:
     return struct.pack("<4s2I", b"PWAD", len(lumps), offset) + b"".join(data for _, data in lumps) + directory
 
 
+def checksum_of(lumps: dict[str, bytes]) -> str:
+    summed = b"".join(data for name, data in lumps.items() if name != "VERTEXES")
+    return md5(summed, usedforsecurity=False).hexdigest()
+
+
 def _script(
     world: World, plans: dict[str, FloorPlan], maps: dict[str, dict[str, bytes]], solo: bool
 ) -> Iterator[str]:
@@ -42,8 +47,7 @@ def _script(
     for name, item in items.items():
         yield f'apstate.RegisterItem({item}, "{classes.get(name, "Thing")}", "{name}");'
     for level in LEVELS:
-        summed = b"".join(data for name, data in maps[level.name].items() if name != "VERTEXES")
-        checksum, exit_ = md5(summed, usedforsecurity=False).hexdigest(), locations[level.location(EXIT)]
+        checksum, exit_ = checksum_of(maps[level.name]), locations[level.location(EXIT)]
         yield f'apstate.RegisterMap("{level.name}", "{checksum}", 0, {exit_});'
         for place, (x, y) in plans[level.name].spots.items():
             name = level.location(place)

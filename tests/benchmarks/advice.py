@@ -9,13 +9,12 @@ import struct
 import sys
 import tempfile
 import time
-from hashlib import md5
 from pathlib import Path
 from statistics import median, quantiles
 from threading import Event, Thread
 from zipfile import ZipFile
 
-from apbridge.sim.game_files import wad_of
+from apbridge.sim.game_files import checksum_of, wad_of
 from apbridge.sim.room import Room
 from apbridge.sim.world import Placement, small_world
 from tests.benchmarks import process
@@ -58,17 +57,17 @@ def large_map(folder, world, locations):
             struct.pack("<7H", n, n // 4 * 4 + (n + 1) % 4, 1, 0, 0, n, 0xFFFF) for n in range(len(corners))
         ),
         "SIDEDEFS": bytes(30 * len(corners)),
+        "VERTEXES": b"".join(struct.pack("<2h", *corner) for corner in corners),
         "SECTORS": struct.pack("<2h22x", 0, 128),
     }
     script = [
         f'.RegisterGameInfo("Marine", "{world.seed}", "{world.wad}", 3, false);',
-        f'.RegisterMap("MAP02", "{md5(b"".join(lumps.values())).hexdigest()}", 0, 0);',
+        f'.RegisterMap("MAP02", "{checksum_of(lumps)}", 0, 0);',
         *(
             f'.RegisterCheck("{name[:5]}", {number}, {(*rng.sample(range(11000), 2), 0)}, "{name}");'
             for number, name in locations.items()
         ),
     ]
-    lumps["VERTEXES"] = b"".join(struct.pack("<2h", *corner) for corner in corners)
     (wad := folder / "large.wad").write_bytes(wad_of([("MAP02", b""), *lumps.items()]))
     with ZipFile(patch := folder / "patch.pk3", "w") as archive:
         archive.writestr("ZSCRIPT", "\n".join(script))
