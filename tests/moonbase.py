@@ -7,10 +7,11 @@ from apbridge.sim.world import Placement
 
 
 class Moonbase:
-    def __init__(self, stage, folder, *, solo=False, with_patch=True, starts_with=()):
+    def __init__(self, stage, folder, *, solo=False, with_patch=True, starts_with=(), caddy="Caddy"):
         self.stage, self.items, self.locations = stage, *ids()
         stage.world = world = moonbase().world
         world.players[1].starts_with += map(self.items.get, starts_with)
+        world.players[2].name = caddy
         write_logic(folder / "logic", world.wad)
         self.wad, patch = write_game_files(folder, world, solo=solo)
         self._files = [self.wad, *[patch] * with_patch]
@@ -25,12 +26,12 @@ class Moonbase:
         stage.start_game(files=self._files, server="" if self._solo else None)
         stage.until(lambda: stage.bridge.status()["tracking"] and stage.bridge.status()["outlook"])
 
-    def send(self, *names, only_hint=False):
+    def send(self, *names):
         """From further holes of Caddy's."""
         caddy, server = self.stage.world.players[2], self.stage.server
         for name in names:
             caddy.placements[hole := 1000 + self.items[name]] = Placement(self.items[name], 1)
-            server.do(server.room.hint, 2, hole) if only_hint else server.do(server.room.check, 2, [hole])
+            server.do(server.room.check, 2, [hole])
 
     def say(self, *words):
         result = self.stage.command(*words)

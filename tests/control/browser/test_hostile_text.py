@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from apbridge import feed
 from tests.control.rig import MIDGAME, a_chat, a_hint, a_map, a_message, a_player
+from tests.moonbase import Moonbase
 
 MARKUP = "\"'><img/src=/planted/onerror=alert(1)><script>alert(2)</script>&lt;`${alert(3)}`"
 CHATS = (
@@ -47,6 +48,18 @@ def test_markup_in_chat_from_a_real_bridge_is_shown_as_it_was_typed(stage, visit
     expect(overlay.locator("#news p")).to_have_text(lines[::-1])
     expect(page.locator("[data-kind=chat] p")).to_have_text(lines)
     assert page.locator(PLANTED).count() == overlay.locator(PLANTED).count() == 0
+
+
+def test_markup_in_what_a_check_needs_and_holds_stays_text(stage, tmp_path, visit):
+    base = Moonbase(stage, tmp_path, caddy=MARKUP)
+    stage.server.do(stage.room.hint, 2, 1)
+    stage.server.do(stage.room.hint, 1, base.locations["MAP02 - Red Keycard"])
+    page = visit(stage.bridge.ask("ticket"))
+    for words, text in (("map02 exit", f"is at {MARKUP}'s Hole 1"), ("map02 red", f"holds {MARKUP}'s Sand")):
+        page.locator("#find-location").fill(words)
+        page.locator("#location-list").get_by_text(words.split()[1]).click()
+        expect(page.locator("#tip")).to_contain_text(text)
+    assert page.locator(PLANTED).count() == 0
 
 
 def test_markup_in_every_name_stays_text(served, page, visit):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from apbridge import feed
-from tests.control.rig import a_chat, a_message
+from tests.control.rig import a_chat, a_hint, a_map, a_message
 
 COLOURS = (
     "black",
@@ -98,3 +98,14 @@ def test_the_overlay_is_transparent_has_no_controls_and_leaves_chat_out(served, 
     )
     assert backgrounds == ["rgba(0, 0, 0, 0)"] * 2
     assert overlay.locator("input, button, a").count() == 0
+
+
+@pytest.mark.parametrize("width", [320, 700, 1280])
+def test_a_tile_never_loses_its_name_to_its_badges(served, visit, width):
+    crowded = a_map("MAP02LONG", cleared=True, locations=2000, in_logic=tuple(map(str, range(1500))))
+    served.change(maps=(crowded,), hints=(a_hint("Putter", "MAP02LONG - 1", finder="Marine"),))
+    tile = visit(served.card.page_link(), width=width).locator(".tile")
+    expect(tile.locator(".badges > *")).to_have_count(3)
+    assert tile.locator(".name").evaluate("name => name.scrollWidth <= name.clientWidth")
+    name, badges = (tile.locator(part).bounding_box() for part in (".name", ".badges"))
+    assert name["height"] < 25 and (name["x"] + name["width"] <= badges["x"] or name["y"] + 15 < badges["y"])
