@@ -5,7 +5,7 @@ import { fill, set, shape, whenChanged } from "./dom.js";
 // Each state has a shape of its own, so that colour is not the only cue.
 const MARKS = {
   checked: "M-3.5 0l2.5 2.6l4.6-5.2",
-  locked: "M-3.6-3.6h7.2v7.2h-7.2z",
+  locked: "M-4.8-1.2h1.1v-1.3a3.7 3.7 0 0 1 7.4 0v1.3h1.1v6.7h-9.6zM-2-1.2h4v-1.3a2 2 0 0 0-4 0z",
   unchecked: "M-4.2 0a4.2 4.2 0 1 0 8.4 0a4.2 4.2 0 1 0-8.4 0",
   "out of logic": "M0-5.6l5.4 9.4h-10.8z",
   "in logic": "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
@@ -43,7 +43,7 @@ export class Sketch {
     const { paths, signs, start, spots } = (this.#picture = picture);
     this.#lines = shape("g.lines", Object.entries(paths).map(([kind, d]) => shape(`path.${kind}`, { d })));
     const pin = (x, y, content) => ({ x, y, element: shape("g", content) });
-    this.#pins = signs.map(([kind, x, y]) => pin(x, y, shape(`text.${kind}`, { y: -9 }, LETTERS[kind])));
+    this.#pins = signs.map(([kind, x, y]) => pin(x, y, shape(`text.${kind}`, { y: kind === "exit" ? -16 : -9 }, LETTERS[kind])));
     if (start) this.#pins.push(pin(start[0], start[1], startOf(start[2])));
     this.#markPins = spots.map(([id, x, y]) => {
       const element = shape("g", { "data-id": id });
