@@ -7,6 +7,7 @@ from typing import Any
 
 from apbridge.archipelago.room import Room
 from apbridge.bridge.events import Declined
+from apbridge.bridge.item_names import map_of_location
 from apbridge.bridge.seed import Rules
 from apbridge.logic.needs import Needs
 from apbridge.logic.reach import Tracker
@@ -52,6 +53,12 @@ class Standing:
                 found[hint.item].append(self.place(hint.location, hint.finder))
         exits = self.tracker.exits if self.tracker else ()
         return found | {each.token: [self.location(each.location)] for each in exits}
+
+    @cached_property
+    def cleared_by(self) -> dict[int, str]:
+        """For each clear token, its map."""
+        exits = self.needed_tracker().exits
+        return {each.token: map_of_location(self.location(each.location)) for each in exits}
 
     @cached_property
     def contents(self) -> dict[int, str]:

@@ -7,6 +7,7 @@ from apbridge.bridge.events import Declined
 from apbridge.bridge.item_names import map_of_location
 from apbridge.bridge.matching import best_matches, some_of
 from apbridge.bridge.outlook import UNKNOWN_GOAL, outlook
+from apbridge.logic.circuit import Condition
 from apbridge.logic.needs import Gain
 
 _MOST_RANKED = 10
@@ -23,7 +24,8 @@ def explain(standing: Standing, words: str) -> Answer:
     if words.strip().casefold() == "goal":
         return _explain_goal(standing)
     location = _named_location(standing, words)
-    needs = standing.needs.of(next(each for each, ids in tracker.locations.items() if location in ids))
+    condition = next(each for each, ids in tracker.locations.items() if location in ids)
+    needs = standing.needs.of(condition)
     name, state, holds = (
         standing.location(location),
         standing.states[location],
@@ -31,7 +33,7 @@ def explain(standing: Standing, words: str) -> Answer:
     )
     lines = [f"{name} {_VERDICTS[state]}" + f" It holds {holds}." * bool(holds)]
     if state in ("locked", "out of logic"):
-        lines += [f"It {line}." for line in _in_words(standing, needs)]
+        lines += [f"It {line}." for line in _obstacles(standing, condition)]
     return {
         "location": name,
         "state": state,
@@ -53,7 +55,7 @@ def checks_of_map(standing: Standing, map_name: str) -> Answer:
         if shut := [
             each for each in here.intersection(ids) if standing.states[each] in ("locked", "out of logic")
         ]:
-            obstacles |= dict.fromkeys(shut, _in_words(standing, standing.needs.of(condition)))
+            obstacles |= dict.fromkeys(shut, _obstacles(standing, condition))
     checks = [
         {
             "id": location,
@@ -69,9 +71,8 @@ def checks_of_map(standing: Standing, map_name: str) -> Answer:
 
 def next_items(standing: Standing, words: str) -> Answer:
     room, gains = standing.room, standing.needs.gains()
-    tokens = {each.token for each in standing.needed_tracker().exits}
     items, lines = [], []
-    for gain in (each for each in gains if each.item not in tokens):
+    for gain in (each for each in gains if each.item not in standing.cleared_by):
         name, where = standing.item(gain.item), standing.whereabouts.get(gain.item, [])
         opened = {"in_logic": gain.in_logic, "out_of_logic": gain.out_of_logic}
         items.append({"item": name, "count": gain.further_copies, **opened, "where": where})
@@ -96,14 +97,14 @@ def next_items(standing: Standing, words: str) -> Answer:
 def _clearing(standing: Standing, gains: list[Gain]) -> str | None:
     """A level's token needs no hint, so these are not ranked with the items."""
     maps = {
-        each.token: map_of_location(standing.location(each.location))
+        each.token: standing.cleared_by[each.token]
         for each in standing.needed_tracker().exits
         if standing.states.get(each.location) in ("in logic", "out of logic")
     }
     if not (useful := [gain for gain in gains if gain.item in maps]):
         return None
-    *others, last = [maps[gain.item] for gain in useful if gain[1:] == useful[0][1:]][:_MOST_RANKED]
-    return f"Clearing {', '.join(others)}{' or ' * bool(others)}{last} {_opens(useful[0])}."
+    best = [maps[gain.item] for gain in useful if gain[1:] == useful[0][1:]][:_MOST_RANKED]
+    return f"Clearing {_joined(best, 'or')} {_opens(useful[0])}."
 
 
 def _opens(gain: Gain) -> str:
@@ -154,6 +155,26 @@ def _as_data(standing: Standing, needs: Mapping[int, int] | None) -> Answer:
             standing.item(each): standing.whereabouts[each] for each in listed if each in standing.whereabouts
         },
     }
+
+
+def _obstacles(standing: Standing, condition: Condition) -> list[str]:
+    """What bars the way comes first, a line each. What only balances the game shares one line."""
+    if not (needs := standing.needs.of(condition)):
+        return _in_words(standing, needs)
+    balancing = standing.needs.only_for_logic(condition, needs)
+    maps = [name for token, name in standing.cleared_by.items() if token in balancing]
+    wanted = [
+        _copies(standing.item(item), needs[item])
+        + "".join(f" (at {each})" for each in standing.whereabouts.get(item, ()))
+        for item in sorted(balancing - standing.cleared_by.keys())
+    ]
+    wanted += [f"{_joined(sorted(maps), 'and')} cleared"] if maps else []
+    lines = _in_words(standing, {item: copies for item, copies in needs.items() if item not in balancing})
+    return lines + ([f"needs, to be in logic: {'; '.join(wanted)}"] if wanted else [])
+
+
+def _joined(names: list[str], word: str) -> str:
+    return f" {word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def _in_words(standing: Standing, needs: Mapping[int, int] | None) -> list[str]:

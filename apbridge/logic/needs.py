@@ -50,6 +50,13 @@ class Needs:
             return None
         return self._pruned(way, lambda tries: self._evaluate(tries)[condition])
 
+    def only_for_logic(self, condition: Condition, needs: Totals) -> set[int]:
+        """Those of its needs without which it can still be reached, though out of logic."""
+        items, totals = list(needs), self._totals + Counter(needs)
+        tries = [{each: totals[each] for each in items if each != item} for item in items]
+        bits = self._evaluate(tries, out_of_logic=True)[condition]
+        return {item for bit, item in enumerate(items) if bits >> bit & 1}
+
     def of_goal(self, levels: int, required: Collection[int]) -> Totals | None:
         """Likewise for `levels` clear tokens, with the `required` among them. It names no token."""
         exits = self._tracker.exits

@@ -52,6 +52,12 @@ def test_next_ranks_items_with_the_price_of_a_hint_and_keeps_levels_apart(stage,
     assert base.say("next").splitlines()[-1] == "A hint costs 15 points, and you have 0. Ask with !hint ITEM."
 
 
+def test_what_only_balances_the_game_is_told_apart(base):
+    *barring, balancing = base.say("explain", "map12", "exit").splitlines()[1:]
+    assert barring[0] == "It needs MAP12: Quarantine." and all("(MAP12)" in line for line in barring[1:])
+    assert balancing == "It needs, to be in logic: MAP01, MAP02, MAP03 and MAP04 cleared."
+
+
 def test_lists(base, stage):
     stage.engine.write(stage.game.pick_up(base.locations["MAP01 - Chainsaw"]))
     stage.until(lambda: stage.room.checked())

@@ -56,8 +56,11 @@ def test_a_locked_check_on_the_map_turns_in_logic_and_go_mode_comes_last(
         mark = page.locator(f'#sheet [data-id="{locked.get_attribute("data-id")}"] path').last
         mark.click(force=True)
         expect(page.locator("#tip")).to_contain_text("needs MAP07")
-        needed = page.locator("#tip li").first.locator(".obstacle").all_inner_texts()
-        send(re.fullmatch("needs (.*?)(, which is at .*)?", line)[1] for line in needed)
+        name = page.locator("#tip b").first.inner_text()
+        needed = [each["item"] for each in answer(stage, "explain", f"MAP07 - {name}")["needs"]]
+        for item in needed:
+            expect(page.locator("#tip")).to_contain_text(re.sub(r"Level Clear \((.*)\)", r"\1", item))
+        send(needed)
         expect(mark).to_have_class("in-logic")
 
         *others, last = (each["item"] for each in answer(stage, "explain", "goal")["needs"])

@@ -185,6 +185,9 @@ export class Level {
 
   #fillTip = whenChanged((checks) => {
     const more = checks.length - MAX_IN_A_TIP;
-    fill($("tip"), h("ul.about", checks.slice(0, MAX_IN_A_TIP).map(about), more > 0 && h("li.empty", `and ${number(more)} more here`)));
+    const shown = checks.slice(0, MAX_IN_A_TIP);
+    // Neighbours mostly need the same, which is then said once.
+    const once = (check, index) => (String(check.obstacles) === String(shown[index + 1]?.obstacles) ? { ...check, obstacles: [] } : check);
+    fill($("tip"), h("ul.about", shown.map(once).map(about), more > 0 && h("li.empty", `and ${number(more)} more here`)));
   });
 }
