@@ -116,7 +116,7 @@ def play(options, seed, inventories):
         for item in items:
             state.collect(item, True)
         state.sweep_for_advancements(
-            [each for each in locations if each.item and each.item.name.startswith("Level Clear")]
+            [each for each in locations if each.item and " Clear (" in each.item.name]
         )
         return world.check_win(state)
 

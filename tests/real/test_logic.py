@@ -100,8 +100,15 @@ def test_what_is_needed_and_go_mode_are_as_the_apworld_has_them(real, path):
         shut = {place: way for place, way in needs_by_location(tracker, needs).items() if way}
         asked = {place: shut[place] for place in rng.sample(sorted(shut), min(len(shut), 6))}
         levels, last = rng.randint(1, len(tokens)), rng.choice(sorted(tokens))
-        asked["goal"] = needs.of_goal(levels, [tokens[last]])
-        assert all(Counter(way) + held <= Counter(game["pool"]) for way in asked.values()), options
+        asked["goal"] = needs.of_goal(*(goal := (levels, [tokens[last]])))
+        pool = Counter(game["pool"])
+        for place, way in asked.items():
+            # Only where all of the seed's items would not do may one be named that it lacks.
+            if lacking := [items[item] for item in Counter(way) + held - pool]:
+                assert place not in states(real.play(options, "everything", seed)["cases"][0]), lacking
+                assert not (place == "goal" and wins(tracker, pool - Counter(tokens.values()), *goal)), (
+                    lacking
+                )
 
         tries = [
             (place, held + Counter(more), more == way)
@@ -112,7 +119,7 @@ def test_what_is_needed_and_go_mode_are_as_the_apworld_has_them(real, path):
         cases = real.play(options | {"win_map_count": levels, "win_map_names": [last]}, inventories, seed)
         for (place, totals, suffices), case in zip(tries, cases["cases"], strict=True):
             assert (case["wins"] if place == "goal" else place in case["IL"]) == suffices, (place, options)
-            assert wins(tracker, totals, levels, [tokens[last]]) == case["wins"], options
+            assert wins(tracker, totals, *goal) == case["wins"], options
 
 
 @pytest.mark.parametrize("seed", range(20 * _ROUNDS))
