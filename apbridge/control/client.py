@@ -72,7 +72,7 @@ def talk_to(folder: Folder) -> Iterator[Client]:
         time.sleep(0.05)
     else:
         raise NoBridge(
-            f"No bridge is running on {folder.path}. Start one with `apbridge run` or `apbridge play`. "
+            f"No bridge is running on {folder.path}. Start one with `apbridge app` or `apbridge run`. "
             "If yours was given --dir, give that here too."
         )
     raise CommandError(f"The bridge on {folder.path} does not answer. See {folder.journal}.")

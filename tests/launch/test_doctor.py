@@ -125,6 +125,14 @@ def test_remedies_suit_the_page_and_a_game_that_is_under_way(folder, log):
     assert "apbridge play" not in remedies(on_page=True)
 
 
+@pytest.mark.parametrize(("log", "age", "faults"), [("", 0, 0), ("", 60, 1), (GAME, 60, 0)])
+def test_the_page_finds_no_fault_in_an_engine_that_it_has_just_started(folder, log, age, faults):
+    (path := folder.path / "gzdoom.log").write_text(FILES + IPC.format(ipc=folder.ipc) + log, "utf-8")
+    os.utime(path, (time.time() - age,) * 2)
+    findings = examine_game(folder, LogPlace(folder.path), Advice("", on_page=True, is_game_under_way=True))
+    assert sum(finding.level == "problem" for finding in findings) == faults
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="the engine is a script")
 def test_what_the_next_game_lacks_is_named(stage, shelf, private_home):
     assert "cannot start a game yet. Neither UZDoom nor GZDoom" in stage.command("doctor").stdout

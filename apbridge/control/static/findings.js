@@ -18,6 +18,11 @@ export class Findings {
     $("examine").addEventListener("click", () => attempt($("examine"), $("findings-problem"), () => this.refresh()));
   }
 
+  /** They are outdated, and must not greet the player who comes back to this view. */
+  forget() {
+    $("findings").hidden = true;
+  }
+
   async refresh() {
     const answer = await this.#examine();
     fill($("findings-problem"), answer.error);

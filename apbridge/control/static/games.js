@@ -67,7 +67,7 @@ export class Games {
   #followTracker = whenChanged(() => this.#isSeen() && this.#checklist.refresh());
 
   #follow = whenChanged(() => {
-    if (!this.#isSeen()) return;
+    if (!this.#isSeen()) return this.#findings.forget();
     this.#list();
     this.#findings.refresh();
   });
@@ -137,8 +137,8 @@ export class Games {
     this.#games = answer.games;
     this.#checklist.isEngineRunning = this.#isEngineRunning = answer.engine_running;
     this.#showGames();
-    if (hasChanged) this.#findings.refresh();
-    // An engine that is closed at its title screen, or crashes, tells the bridge nothing.
+    // An engine that starts, is closed at its title screen, or crashes, tells the bridge nothing.
+    if (hasChanged || (answer.engine_running && !this.#findings.isGameRunning)) this.#findings.refresh();
     clearTimeout(this.#timer);
     if (answer.engine_running) this.#timer = setTimeout(() => this.#isSeen() && this.#list(), ENGINE_POLL_MS);
   }

@@ -18,6 +18,7 @@ from ipc.logs import LogPlace
 from ipc.lump import LUMP_NAME
 
 _UNREAD_AFTER = 5.0
+_STARTING_TIME = 20.0
 _ABANDONED_AFTER = 3600.0
 
 
@@ -139,6 +140,7 @@ def _load_in_order(advice: Advice) -> str:
 def _progress(
     story: Story, folder: Folder, written: float, advice: Advice, *, is_sound: bool
 ) -> Iterator[Finding]:
+    age = time.time() - written
     if story.fatal_error:
         if is_sound:
             yield problem(
@@ -153,7 +155,7 @@ def _progress(
             f"The game's scripts have aborted: {story.abort}",
             "Restart the engine and load your save. Checks are kept. If it recurs, leave out other mods.",
         )
-    elif time.time() - written > _ABANDONED_AFTER and not is_engine_running(folder):
+    elif age > _ABANDONED_AFTER and not is_engine_running(folder):
         yield _ended("seems to have ended long ago", advice)
     elif story.xon:
         if is_sound and _has_unread_messages(folder):
@@ -164,6 +166,8 @@ def _progress(
             )
         else:
             yield ok("The game has entered a map.")
+    elif advice.on_page and advice.is_game_under_way and (story.is_set_up or age < _STARTING_TIME):
+        yield ok("The engine is running, and has not entered a map yet.")  # the page says what to choose
     elif is_sound and story.is_set_up:
         yield problem(
             "The game is still at the title screen, and the mod says nothing until a map is entered.",
