@@ -1,11 +1,13 @@
 """Saves, seeds and restarts, with the real engine and a real room."""
 
 import re
+import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from apbridge.folder import Folder
 from tests.harness import wait_for
 from tests.real.peers import PlayedEngine, Player, Server
 
@@ -151,3 +153,72 @@ def test_play_saves_into_the_games_own_folder_and_a_one_player_game_needs_no_roo
     assert play.process.wait(60) == 0
     assert "address" not in play.output and "[AP]The" not in stage.log.read_text("utf-8", "replace")
     assert "one player, no room; owes nothing" in stage.command("games").stdout
+
+
+def counts_of_items(engine):
+    """How many of each the mod has had, if any."""
+    before = engine.log.count("AP State")
+    engine.console.run("closemenu; netevent ap-debug; netevent ap-debug")  # the second ends the first
+    engine.wait("AP State", before + 2)
+    listing = engine.log.split("AP State")[before + 1]
+    return dict(re.findall(r"- (\w+) \[category=.*, count=\d+/([1-9]\d*),", listing))
+
+
+def test_tracking_does_not_make_a_new_one_player_game_outrank_its_save(
+    archipelago, engine_path, mod_path, iwad_path, generated, stage, tmp_path
+):
+    (folder := tmp_path / "seed").mkdir()
+    every_item = {"included_item_categories": ["secret-sector:none", "secret-marker:none", "*:all"]}
+    solo = archipelago.generate(folder, generated.game, every_item, alone=True)
+    line = [solo.patch, "--engine", engine_path, "--mod", mod_path, "--iwad", iwad_path]
+    with closing(PlayedEngine(stage, tmp_path / "untracked", *line)) as engine:
+        engine.wait("AP-XON")
+        at_start = counts_of_items(engine)
+        engine.enter_map01()
+        engine.fetch_shotgun()
+        engine.console.run("save mine")
+        wait_for(lambda: list((stage.dir / "saves").glob("*/mine.zds")))
+        assert (earned := counts_of_items(engine)) != at_start
+    engine.play.process.wait(60)
+    stage.log.unlink()
+
+    apworlds = archipelago.checkout / "custom_worlds"
+    with closing(PlayedEngine(stage, tmp_path / "tracked", *line, "--apworld", apworlds)) as engine:
+        engine.wait("AP-XON")
+        wait_for(lambda: "Tracking with" in engine.play.output, patience=90)
+        engine.console.run("wait 140; echo waited")
+        engine.wait("waited")
+        engine.console.run("closemenu; load mine")
+        engine.wait(_MAP01)
+        assert counts_of_items(engine) == earned
+        assert "AP-CHECK" not in engine.log  # the player still stands on it
+        engine.wait("AP-ACK")
+
+
+def test_shuffled_item_that_the_room_gives_too_is_kept_from_level_to_level(
+    launch, archipelago, generated, stage, tmp_path
+):
+    (folder := tmp_path / "seed").mkdir()
+    categories = ["secret-sector:none", "secret-marker:none", "secret:all", "small:shuffle", "*:all"]
+    seed = archipelago.generate(folder, generated.game, {"included_item_categories": categories})
+    local = r'RegisterCheck\("MAP01", \d+, \((.*?),(.*?),.*\s*"HealthBonus", ".*", AP_IS_LOCAL'
+    if not (place := re.search(local, seed.script)):
+        pytest.skip("this release shuffles nothing, or writes that in another form")
+    stage.enter_context(closing(Server(archipelago, seed, stage.port, tmp_path / "server.txt")))
+    twin = stage.enter_context(closing(Player(stage.address, "Marine", seed.game)))
+    twin.send("Say", text="!getitem HealthBonus")
+    stage.start_bridge("--server", stage.address)
+    (engine := launch(patch=seed.patch)).wait(_CONNECTED)
+    with closing(sqlite3.connect(Folder(stage.dir).store)) as store:  # once the patch is read
+        wait_for(lambda: "local_items" in str(store.execute("SELECT * FROM games").fetchall()), patience=120)
+    engine.enter_map01()
+    drained(stage)
+    engine.console.run(f"closemenu; wait 35; warp {place[1]} {place[2]}; wait 5; +forward; wait 3; -forward")
+    engine.wait("AP-CHECK")
+    wait_for(lambda: int(counts_of_items(engine)["HealthBonus"]) > 1)
+    before = counts_of_items(engine)
+    acknowledged = engine.log.count("AP-ACK")
+    engine.enter_map01()
+    engine.wait("AP-ACK", acknowledged + 1)
+    drained(stage)
+    assert counts_of_items(engine)["HealthBonus"] == before["HealthBonus"]
