@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from ctypes import wintypes
 from pathlib import Path
 
+import platformdirs
+
 from apbridge.launch import LaunchError
 
 assert sys.platform == "win32"
@@ -69,6 +71,7 @@ def choose_program(prompt: str) -> Path | None:
             lpstrFilter=ctypes.addressof(kinds),
             lpstrFile=ctypes.addressof(path),
             nMaxFile=len(path),
+            lpstrInitialDir=platformdirs.user_downloads_dir(),
             lpstrTitle=prompt,
             Flags=_OFN_EXPLORER | _OFN_FILEMUSTEXIST | _OFN_HIDEREADONLY | _OFN_NOCHANGEDIR,
         )

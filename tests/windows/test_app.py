@@ -65,7 +65,8 @@ def test_right_click_then_windows_own_dialogs_choose_an_engine_and_a_folder(inst
     installed.inside("answer_dialog", _ENGINE_DIALOG, "Cancel")
     expect(choose).not_to_have_attribute("aria-busy", "true", timeout=_MILLISECONDS)
     choose.click()
-    installed.inside("answer_dialog", _ENGINE_DIALOG, "Open", windows_path(engine))
+    from_downloads = f"{player.folder.name}\\{engine.name}"
+    installed.inside("answer_dialog", _ENGINE_DIALOG, "Open", from_downloads)
     expect_state(page, "engine", "found")
     page.locator("#add-folder").click()
     installed.inside("answer_dialog", "Browse for Folder", "OK")  # it opens at the desktop
