@@ -99,7 +99,7 @@ def test_a_game_that_a_launcher_started_takes_an_apworld_and_asks_for_its_patch(
     app.upload(write_zip(tmp_path / "mine.apworld", {"x/logic/Moonbase.logic": "?"}))
     wait_for(lambda: "mine.apworld" in app.ask("status")["tracking_problem"])
     (game,) = app.errand("games")["games"]
-    with pytest.raises(CommandError, match="not known where this game's patch is"):
+    with pytest.raises(CommandError, match="not know where this game's patch is"):
         app.errand("play", game=game["id"])
 
 

@@ -23,6 +23,7 @@ def expect_states(page, **states):
         expect(page.locator(f"#need-{name}")).to_have_attribute("data-state", state)
 
 
+@pytest.mark.timeout(300)  # it starts dozens of processes
 def test_a_dropped_patch_and_play_lead_into_the_room(app, stage, shelf, visit, tmp_path, private_home):
     app.install_engine(tmp_path / "bin" / "uzdoom")
     write_patch(shelf.patch, server=stage.address)
