@@ -82,6 +82,7 @@ async def test_an_owners_client_is_sent_a_link_that_opens_the_status_page_once(s
     assert [visit(link), visit(link)] == [card.page_link(), 403]
 
 
+@pytest.mark.skipif("sys.platform == 'win32'", reason="under Wine the list of imports waits in a buffer")
 @pytest.mark.parametrize(
     ("settings", "imported"),
     [
