@@ -112,6 +112,10 @@ def command(
     except (WadError, ScanError, LogicError, TuneError) as error:
         raise Failure(error) from None
     results = [found[each] for each in chosen]
+    if (failures := [each.failure for each in results if each.failure]) and not any(
+        each.ways for each in results
+    ):
+        raise Failure(f"nothing was proved, as {failures[0]}")
     text = tuning_text(wad, results, is_proved=prove, marks_unreachable=mark_unreachable)
     if path:
         _write(path, text)
@@ -122,7 +126,7 @@ def command(
     if path:
         echo(f"Wrote {path}.")
     if pictures:
-        for result in results:
+        for result in (each for each in results if each.picture):
             _write(pictures / f"{_file_name(result.map)}.svg", result.picture)
         echo(f"Drew the maps in {pictures}.", err=not path)
 

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import count
 from operator import itemgetter
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from apbridge.tune.openings import Opening, Openings, Switch, View
 from apbridge.tune.player import HEIGHT, MOST_DAMAGE
-from apbridge.tune.races import race
+from apbridge.tune.races import Race
 from apbridge.tune.stage import Heights
 from apbridge.tune.stakes import Appraiser, Stakes
 from apbridge.tune.steps import Changes, Found, Move, Stepper
@@ -48,16 +48,24 @@ class Start(NamedTuple):
     """Whether it does no harm to stand and wait."""
 
 
+class Unraced(NamedTuple):
+    """A start that would change the level, in an area that the flood reached with this much damage."""
+
+    area: int
+    start: Start
+    damage: float
+
+
 @dataclass(slots=True)
 class Flood:
     state: State
     damage: float
+    wanted: Set[int]
     came: dict[int, Lead | None] = field(default_factory=dict)
     goals: dict[int, Lead] = field(default_factory=dict)
     changers: list[Lead] = field(default_factory=list)
     """The moves that would change the level, nearest first."""
-    starts: list[tuple[int, Start]] = field(default_factory=list)
-    """Those that would change it, and whose races have not been run. Each is with its area."""
+    starts: list[Unraced] = field(default_factory=list)
 
     def damage_at(self, area: int) -> float:
         return lead.damage if (lead := self.came[area]) else self.damage
@@ -78,6 +86,8 @@ class _Kept(NamedTuple):
     slots: tuple[int, ...]
     moves: list[Move]
     starts: list[Start]
+    skipped: Collection[int]
+    """The areas that a race took to be within reach."""
 
 
 def _nothing(state: State) -> None:
@@ -96,12 +106,11 @@ class Flooder:
         self.stepper = Stepper(openings)
         self._appraiser = Appraiser(openings)
         self._footings = [cells[0].footing for cells in openings.terrain.areas]
-        self._has_ledges = [
-            any(cell.ledges or cell.brinks for cell in cells) for cells in openings.terrain.areas
-        ]
         self._of_area: dict[int, list[Opening]] = {}
         self._kept: dict[Hashable, list[_Kept]] = {}
         self._visits = 0
+        self.last_work = math.inf
+        """Past this, no more races or leaps are worked out."""
 
     @property
     def work(self) -> int:
@@ -117,11 +126,15 @@ class Flooder:
             if isinstance(key, int) or any(step.opening is opening for step in steps):
                 del self._kept[key]
 
-    def flood(self, state: State, area: int, damage: float) -> Flood:
-        flood = Flood(state, damage)
+    def flood(
+        self, state: State, area: int, damage: float, wanted: Set[int], *, at_any_cost: bool = False
+    ) -> Flood:
+        """Only the `wanted` goals are raced for. `at_any_cost` includes the races that change the level."""
+        flood = Flood(state, damage, wanted)
         came, goals, serial = flood.came, flood.goals, count()
         # Races and leaps are dear to work out, so they wait their turn, and are dropped if no longer of use.
         queue: list[tuple[float, int, int, Lead | Start | bool | None]] = [(0, -1, area, None)]
+        ledges = self.openings.leaps.ledges.sources
         won: set[Stakes] = set()
         tries: Counter[object] = Counter()
         while queue:
@@ -131,19 +144,21 @@ class Flooder:
             elif type(what) is Start:
                 if not self._is_worth_racing(what, flood, won, tries):
                     continue
-                moves = self._race(what.opening, state)
+                moves = self._race(what.opening, state, () if what.changes else came)
             elif area in came:
                 continue
             else:
                 came[area] = what  # type: ignore[assignment]
-                *_, moves, starts = self._recall(area, state) or self._survey(area, state)
+                _, _, _, moves, starts, _ = self._recall(area, state) or self._survey(area, state)
                 for start in starts:
                     if start.changes and start.can_stay:
-                        flood.starts.append((area, start))
+                        flood.starts.append(Unraced(area, start, flood.damage_at(area)))
+                        if not at_any_cost:
+                            continue
                     if start.stakes not in won:
                         risk = _RISK_OF_ONE_CHANCE if start.changes else _RISK_OF_RACING
                         heapq.heappush(queue, (cost + risk, next(serial), area, start))
-                if self._has_ledges[area]:
+                if area in ledges:
                     heapq.heappush(queue, (cost + _RISK_OF_LEAPING, next(serial), area, True))
             so_far = lead.damage if (lead := came[area]) else damage
             for move in moves:
@@ -156,22 +171,24 @@ class Flooder:
                     heapq.heappush(queue, (further, next(serial), move.area, Lead(area, move, total)))
                 elif move.goal not in goals or move.risk < goals[move.goal].move.risk:
                     goals[move.goal] = Lead(area, move, total)
-        self._visits += next(serial)
+        self._visits += next(serial) + len(flood.changers) + len(state) // 1000
         return flood
 
-    def racers(self, flood: Flood, changes: Changes, reached: Collection[int] = ()) -> Iterator[Lead]:
+    def racers(
+        self, state: State, starts: list[Unraced], changes: Changes, reached: Collection[int] = ()
+    ) -> Iterator[Lead]:
         """The ways to make a change on the run, and to end outside the areas `reached` by standing still."""
-        after = View(flood.state)
+        after = View(state)
         after.update(changes)
         ends = set(reached)
         tries: Counter[object] = Counter()
-        for area, start in flood.starts:
+        for area, start, damage in starts:
             if start.changes != changes or tries[start.line] == _TRIES:
                 continue
             if self._has_room(start.stakes.areas - ends, after):
                 tries[start.line] += 1
-                for move in self._race(start.opening, flood.state):
-                    total = flood.damage_at(area) + move.damage
+                for move in self._race(start.opening, state, reached):
+                    total = damage + move.damage
                     if (
                         move.changes
                         and total <= MOST_DAMAGE
@@ -184,7 +201,7 @@ class Flooder:
         stakes = start.stakes
         if tries[start.line] == _TRIES:
             return False
-        if start.can_stay and stakes.goals <= flood.goals.keys():
+        if start.can_stay and (stakes.goals & flood.wanted) <= flood.goals.keys():
             if start.changes or stakes in won:
                 return False
             if not self._has_room(stakes.areas.difference(flood.came), flood.state):
@@ -238,20 +255,29 @@ class Flooder:
         moves = (move for move in found.values() if move.area != area or move.changes)
         return self._keep(opening, view, state, moves, starts)
 
-    def _race(self, opening: Opening, state: State) -> list[Move]:
-        if (kept := self._recall((opening,), state)) is None:
-            view = View(state)
-            moves = race(self.openings, self.stepper, opening, view)
-            kept = self._keep((opening,), view, state, moves)
-        return kept.moves
+    def _race(self, opening: Opening, state: State, known: Collection[int]) -> list[Move]:
+        for kept in self._kept.get((opening,), ()):
+            if kept.read(state) == kept.values and all(area in known for area in kept.skipped):
+                return kept.moves
+        if self.work > self.last_work:
+            return []
+        view = View(state)
+        race = Race(self.openings, self.stepper, view, known)
+        moves = race.run(opening)
+        return self._keep((opening,), view, state, moves, skipped=race.skipped).moves
 
     def _leaps(self, area: int, state: State, came: Collection[int]) -> list[Move]:
+        if self.work > self.last_work:
+            return []
         leaps, moves = self.openings.leaps, []
+        if not (others := leaps.ledges.near(area).difference(came)):
+            return []
+        self._visits += len(others) // 2
         floor = self._footings[area].span(state)[0] if self._footings[area].floors else None
-        for other in leaps.within_range(area, floor):
-            if other not in came and self._has_room((other,), state):
-                self._visits += 1
+        for other in leaps.ledges.targets(area, floor, state, others):
+            if self._has_room((other,), state):
                 for leap in leaps.between(area, other):
+                    self._visits += 1
                     moves += self._part(leap, state).moves
         return moves
 
@@ -269,9 +295,10 @@ class Flooder:
         state: State,
         moves: Iterable[Move],
         starts: Iterable[Start] = (),
+        skipped: Collection[int] = (),
     ) -> _Kept:
         slots = tuple(slots)
         read = itemgetter(*slots) if slots else _nothing
-        kept = _Kept(read, read(state), slots, list(moves), list(starts))
+        kept = _Kept(read, read(state), slots, list(moves), list(starts), skipped)
         self._kept[key] = [kept, *self._kept.get(key, [])[: _REMEMBERED - 1]]
         return kept

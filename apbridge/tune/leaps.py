@@ -2,24 +2,23 @@
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
-from apbridge.tune.player import HEIGHT, STEP, Point, distance, fall, fall_time, speed_after
-from apbridge.tune.space import TILE, Footing, can_step
+from apbridge.tune.ledges import FARTHEST, FASTEST, Ledges, widest_gap
+from apbridge.tune.player import HEIGHT, STEP, Point, distance, fall, speed_after
+from apbridge.tune.space import Footing, can_step
 from apbridge.tune.stage import Heights
 from apbridge.tune.terrain import Cell, Crossed, Spot, Terrain
 
 _STRIDE = 6
-_SPEEDS = (4, 6, 8, 10, 11.5, 13, 14, 15)
-_FARTHEST = 3 * TILE
-_LONGEST_RUN_UP = 288
+_SPEEDS = (4, 6, 8, 10, 11.5, 13, 14, 14.5, 15, 15.5, FASTEST)
+_FULL_TILT = 13
+_LONGEST_RUN_UP = 396
 _OVERSHOOT = 96
-_SLACK = 112
-"""How much farther apart two cells' middles may be than their edges."""
+_SPARE_LENGTH = 3
 _TRIES, _KEPT = 10, 3
 """For each pair of areas."""
 
@@ -31,6 +30,8 @@ class Landing(NamedTuple):
     spot: Spot
     crossed: Crossed
     tics: float
+    is_tight: bool
+    """Whether it may take a few tries, as with Doom's usual gap of 128."""
 
 
 @dataclass(slots=True, eq=False)
@@ -49,64 +50,32 @@ class Leap:
     landings: dict[tuple[float, ...], Landing | None] = field(default_factory=dict)
 
 
-@dataclass(slots=True)
-class _Prospect:
-    """From one area to another."""
-
-    lowest: float
-    pairs: list[tuple[float, Cell, Cell]] = field(default_factory=list)
-    """The nearest cells, with how far apart their middles are."""
-    leaps: list[Leap] | None = None
-
-
 class Leaps:
     def __init__(self, terrain: Terrain) -> None:
         self._terrain, self._space = terrain, terrain.space
-        self._by_tile: dict[tuple[int, int], list[tuple[Cell, float]]] = defaultdict(list)
-        self._near: dict[int, dict[int, _Prospect]] = {}
-        self._in_range: dict[tuple[int, float | None], list[int]] = {}
-        self.work = 0
-        footings = self._space.footings
-        for cell in terrain.cells:
-            if cell.ledges:
-                lowest = min(footings[ledge.run].floor for ledge in cell.ledges)
-                self._by_tile[_tile(cell.middle)].append((cell, lowest))
+        self.ledges = Ledges(terrain)
+        self._found: dict[tuple[int, int], list[Leap]] = {}
+        self._work = 0
 
-    def near(self, area: int) -> "dict[int, _Prospect]":
-        """The areas that it may be possible to leap to."""
-        if area not in self._near:
-            self._near[area] = self._survey(area)
-        return self._near[area]
-
-    def within_range(self, area: int, floor: float | None) -> list[int]:
-        """Those of them that are not out of range from a floor at this height."""
-        if (area, floor) not in self._in_range:
-            self._in_range[area, floor] = [
-                other
-                for other, prospect in self.near(area).items()
-                if floor is None
-                or (
-                    prospect.lowest <= floor + STEP
-                    and prospect.pairs[0][0] < _range(floor - prospect.lowest) + _SLACK
-                )
-            ]
-        return self._in_range[area, floor]
+    @property
+    def work(self) -> int:
+        return self._work + self.ledges.work
 
     def between(self, area: int, other: int) -> list[Leap]:
-        prospect = self._near[area][other]
-        if prospect.leaps is None:
-            prospect.leaps = list(self._best([(cell, other) for _, cell, other in prospect.pairs]))
-        return prospect.leaps
+        """`other` must be among the area's targets."""
+        if (key := (area, other)) not in self._found:
+            self._found[key] = list(self._best(self.ledges.prospects[key].pairs))
+        return self._found[key]
 
     def land(self, leap: Leap, state: Heights) -> Landing | None:
         """At the lowest speed that clears the gap."""
         footings = self._space.footings
         start, aim = footings[leap.start.run].span(state), footings[leap.ahead[leap.gap].run].span(state)[0]
-        if start[1] - start[0] < HEIGHT or not leap.gap * _STRIDE <= _range(start[0] - aim):
+        if start[1] - start[0] < HEIGHT or not leap.gap * _STRIDE <= widest_gap(start[0] - aim):
             return None
         heights = tuple(state[slot] for slot in leap.reads)
         if heights not in leap.landings:
-            self.work += 10
+            self._work += 10
             leap.landings[heights] = self._land(leap, start, aim, state)
         return leap.landings[heights]
 
@@ -116,14 +85,15 @@ class Leaps:
         if min(spans[: leap.gap + 1])[0] >= aim - STEP:
             return None
         run_up = self._run_up(leap, start, state)
-        for speed in _SPEEDS:
-            if (strides := _strides_for(speed)) > run_up:
-                break
-            flight = _fly(start, spans, speed, leap.gap)
+        speeds = [speed for speed in _SPEEDS if _strides_for(speed) <= run_up]
+        tight = [(speed, True) for speed in speeds[-1:] if speed >= _FULL_TILT]
+        for speed, is_tight in (*((speed, False) for speed in speeds), *tight):
+            flight = _fly(start, spans, speed, leap.gap, is_tight)
             if flight is not None and (crossed := self._crossed(leap, flight)) is not None:
-                begin = leap.behind[min(strides + 2, run_up) - 1]
+                strides = _strides_for(speed)
+                begin = leap.behind[(run_up if is_tight else min(strides + 2, run_up)) - 1]
                 tics = 2.5 * strides * _STRIDE / speed + flight * _STRIDE / speed
-                return Landing(begin, speed, leap.ahead[flight], crossed, tics)
+                return Landing(begin, speed, leap.ahead[flight], crossed, tics, is_tight)
         return None
 
     def _run_up(self, leap: Leap, span: tuple[float, float], state: Heights) -> int:
@@ -150,48 +120,6 @@ class Leaps:
             crossed += more
         return crossed
 
-    def _survey(self, area: int) -> dict[int, _Prospect]:
-        footings = self._space.footings
-        cells = self._terrain.areas[area]
-        links = (link for cell in cells for link in cell.links)
-        beside = {area} | {link.target.area for link in links if link.here.floors == link.there.floors}
-        prospects: dict[int, _Prospect] = {}
-        for cell in cells:
-            if not (cell.ledges or cell.brinks) or cell.footing.drifts:
-                continue
-            middle, moves = cell.middle, bool(cell.footing.floors)
-            top = (
-                math.inf
-                if moves
-                else max((footings[each.run].floor for each in cell.ledges), default=-math.inf)
-            )
-            brinks = {(below + STEP, footings[spot.run].floor + STEP) for spot, below in cell.brinks}
-            for other, lowest in self._around(_tile(middle), 3 if cell.ledges else 1):
-                if other.area in beside:
-                    continue
-                if lowest <= top + STEP or any(low < lowest <= high for low, high in brinks):
-                    drop = min(max(top - lowest, -STEP / 2), 64 if moves or other.footing.floors else 512)
-                    if (apart := distance(middle, other.middle)) < _range(drop) + _SLACK:
-                        prospect = prospects.get(other.area) or prospects.setdefault(
-                            other.area, _Prospect(lowest)
-                        )
-                        prospect.lowest = min(prospect.lowest, lowest)
-                        prospect.pairs.append((apart, cell, other))
-        for prospect in prospects.values():
-            prospect.pairs = sorted(prospect.pairs, key=lambda pair: pair[0])[:4]
-        return prospects
-
-    def _around(self, tile: tuple[int, int], reach: int) -> list[tuple[Cell, float]]:
-        tiles = (
-            (tile[0] + a, tile[1] + b)
-            for a in range(-reach, reach + 1)
-            for b in range(-reach, reach + 1)
-            if abs(a * b) < 6
-        )
-        around = [each for tile in tiles for each in self._by_tile.get(tile, ())]
-        self.work += len(around) // 8
-        return around
-
     def _best(self, pairs: list[tuple[Cell, Cell]]) -> Iterator[Leap]:
         """The shortest ways, and those that go straight along an axis, which mostly have the best run-up."""
         footings = self._space.footings
@@ -214,18 +142,19 @@ class Leaps:
         for (start, heading), (_, cell, there) in sorted(ways.items(), key=lambda way: way[1][0])[:_TRIES]:
             if kept < _KEPT and (leap := self._trace(cell, start, heading, there)):
                 is_fixed = not leap.reads
-                if not is_fixed or self.land(leap, ()):
-                    kept += 1 + is_fixed
+                landing = self.land(leap, ()) if is_fixed else None
+                if landing or not is_fixed:
+                    kept += 1 + (landing is not None and not landing.is_tight)
                     yield leap
 
     def _trace(self, cell: Cell, start: Spot, heading: Point, there: Footing) -> Leap | None:
-        self.work += 5
+        self._work += 20
         footings = self._space.footings
         here, gap = footings[start.run], 0
         highest = math.inf if here.floors else here.floor + STEP
         ahead: list[Spot] = []
         longest = _reach(here, there) // _STRIDE + 1
-        for spot in self._along(start.point, heading, (_FARTHEST + _OVERSHOOT) // _STRIDE):
+        for spot in self._along(start.point, heading, (FARTHEST + _OVERSHOOT) // _STRIDE):
             footing = footings[spot.run]
             if footing.floor > highest or len(ahead) > (gap + _OVERSHOOT // _STRIDE if gap else longest):
                 break
@@ -244,6 +173,7 @@ class Leaps:
             if footing.drifts or footing.damage > here.damage or crossed != ():
                 break
             behind.append(spot)
+        self._work += 20
         over = {footings[spot.run] for spot in (start, *ahead[: gap + 1])}
         slots = frozenset(slot for footing in over for slot in footing.floors + footing.ceilings)
         every = {footings[spot.run] for spot in (*behind, *ahead)}
@@ -259,12 +189,15 @@ class Leaps:
             yield Spot((x, y), run)
 
 
-def _fly(start: tuple[float, float], spans: list[tuple[float, float]], speed: float, gap: int) -> int | None:
+def _fly(
+    start: tuple[float, float], spans: list[tuple[float, float]], speed: float, gap: int, is_tight: bool
+) -> int | None:
     """The index of the span in which the player lands, if that is past the gap and has room to stop."""
     for at, (floor, ceiling) in enumerate(spans):
         # The player moves a whole tic at a time, and may cross the edge early or late in the first.
         tics = (at + 1) * _STRIDE / speed
-        high, low = start[0] - fall(max(tics - 2, 0)), start[0] - fall(math.ceil(tics) - 1)
+        fallen = max(math.ceil(tics + _SPARE_LENGTH / speed) - 2, 0) if is_tight else math.ceil(tics) - 1
+        high, low = start[0] - fall(max(tics - 2, 0)), start[0] - fall(fallen)
         if ceiling - max(high, floor) < HEIGHT or floor > low + STEP:
             return None
         if floor >= low:
@@ -274,20 +207,9 @@ def _fly(start: tuple[float, float], spans: list[tuple[float, float]], speed: fl
 
 
 def _reach(here: Footing, there: Footing) -> float:
-    return _FARTHEST if here.floors or there.floors else _range(here.floor - there.floor)
-
-
-@lru_cache(maxsize=4096)
-def _range(drop: float) -> float:
-    """The widest gap that can be cleared to a ledge this much lower."""
-    room = drop + STEP
-    return 0 if room < 0 else min(_FARTHEST, _SPEEDS[-1] * (fall_time(room) // 1 + 1))
+    return FARTHEST if here.floors or there.floors else widest_gap(here.floor - there.floor)
 
 
 @cache
 def _strides_for(speed: float) -> int:
     return next(n for n in range(1, 200) if speed_after(n * _STRIDE) >= speed)
-
-
-def _tile(point: Point) -> tuple[int, int]:
-    return int(point[0] // TILE), int(point[1] // TILE)

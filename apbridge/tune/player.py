@@ -24,8 +24,8 @@ START_UP = 8
 """The time lost in getting going."""
 WINDOW = 4
 """How long a way must stay open to count."""
-MOST_DAMAGE = 80
-"""Of 100 health. Floors hurt in lumps of up to 20."""
+FULL_HEALTH, MOST_DAMAGE = 100, 80
+"""Floors hurt in lumps of up to 20."""
 
 
 def speed_after(run_up: float) -> float:

@@ -7,7 +7,7 @@ after it needs no clock.
 
 import heapq
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import count, islice
 
@@ -23,9 +23,9 @@ _MOST_AT_ONCE = 4
 _TRIES = 2
 """How many ways of setting off one more thing are followed."""
 _CELLS_TO_A_TIMED_WAY, _CELLS_TO_A_RISING_FLOOR, _CELLS_ONWARD, _CELLS_NEARBY = 200, 80, 40, 8
-_CELLS_OUT_OF_HARM = 40
+_CELLS_OUT_OF_HARM, _CELLS_AT_HAND = 40, 20
 """How many cells that do not move a race may search."""
-_MOST_WORK = 5000
+_MOST_WORK, _WORK_AT_A_LEDGE = 4000, 10
 _TIME_TO_A_DEPTH = 200
 """Puts the simpler scenes first."""
 
@@ -39,13 +39,12 @@ class _Hunt:
     cells_in_harm: int = _CELLS_OUT_OF_HARM
 
 
-def race(openings: Openings, stepper: Stepper, first: Opening, state: Heights) -> list[Move]:
-    return _Race(openings, stepper, state).run(first)
-
-
-class _Race:
-    def __init__(self, openings: Openings, stepper: Stepper, state: Heights) -> None:
-        self._openings, self._stepper, self._state = openings, stepper, state
+class Race:
+    def __init__(self, openings: Openings, stepper: Stepper, state: Heights, known: Container[int]) -> None:
+        """No leap is made from what moves to an area that is `known` to be within reach anyway."""
+        self._openings, self._stepper, self._state, self._known = openings, stepper, state, known
+        self.skipped: set[int] = set()
+        """The known areas that this has made a difference for."""
         self._cell_of = openings.terrain.cell_of
         self._found: Found = {}
         self._queue: list[tuple[float, int, Runner]] = []
@@ -55,6 +54,8 @@ class _Race:
         self._hunts: dict[Scene, _Hunt] = {}
         self._fired: Counter[object] = Counter()
         self._at_ledges: list[Runner] = []
+        self._moving: dict[Scene, set[int]] = {}
+        """The areas that each scene moves."""
 
     def run(self, opening: Opening) -> list[Move]:
         stepper, queue = self._stepper, self._queue
@@ -63,6 +64,8 @@ class _Race:
             self._hunts[first.scene] = _Hunt(
                 set(first.scene.zone), self._cells_for(first.scene.zone, first.scene)
             )
+            if len(first.scene.zone) == 1 and self._is_at_hand(first):
+                self._hunts[first.scene].cells = min(self._hunts[first.scene].cells, _CELLS_AT_HAND)
             footing = self._cell_of[first.spot.run].footing
             is_safe = stepper.settle(first, self._state, self._found) and not stepper.harm(
                 footing, self._state
@@ -74,8 +77,18 @@ class _Race:
                     self._expand(heapq.heappop(queue)[2], is_safe)
                 else:
                     runner = self._at_ledges.pop(0)
+                    stepper.work += _WORK_AT_A_LEDGE
                     self._take_all(runner, self._leaps(runner))
         return list(self._found.values())
+
+    def _is_at_hand(self, runner: Runner) -> bool:
+        """Whether the player has pressed the very door that opens."""
+        opening = runner.steps[0].opening
+        return (
+            isinstance(opening, Switch)
+            and opening.line is not None
+            and not self._openings.actions[opening.line].tag
+        )
 
     def _expand(self, runner: Runner, began_safe: bool) -> None:
         cell, scene = self._cell_of[runner.spot.run], runner.scene
@@ -99,7 +112,7 @@ class _Race:
                 hunt.cells -= 1
             else:
                 return
-        if cell.ledges or cell.brinks:
+        if (cell.ledges or cell.brinks) and (met or min(scene.zone, default=0) < self._openings.stage.count):
             self._at_ledges.append(runner)
         self._take_all(runner, self._onward(cell, scene, bool(met)))
 
@@ -128,10 +141,9 @@ class _Race:
         if later.depth > _MOST_AT_ONCE or not (started or is_lasting):
             return False
         # What can as well be done before the race, or after it, is left until then.
-        if is_lasting and not runner.has_gained:
-            return False
         opening = after.steps[-1].opening
-        if not hunt.unmet and not isinstance(opening, Vigil) and scene.zone.isdisjoint(opening.slots):
+        is_apart = isinstance(opening, Vigil) or scene.zone.isdisjoint(opening.slots)
+        if is_apart and (not hunt.unmet or (is_lasting and not runner.has_gained)):
             return False
         self._fired[key := (scene, started, changes)] += 1
         if self._fired[key] > _TRIES:
@@ -171,10 +183,19 @@ class _Race:
                     yield other
 
     def _leaps(self, runner: Runner) -> Iterator[Leap]:
-        cell, zone, leaps = self._cell_of[runner.spot.run], runner.scene.zone, self._openings.leaps
-        is_in_zone = not zone.isdisjoint(slots_of(cell.footing))
-        for area in leaps.near(cell.area):
-            if area not in self._areas and (
-                is_in_zone or not zone.isdisjoint(slots_of(self._openings.terrain.areas[area][0].footing))
-            ):
+        """From what is moving, or onto it."""
+        cell, scene, leaps = self._cell_of[runner.spot.run], runner.scene, self._openings.leaps
+        if scene not in self._moving:
+            cells_on = self._openings.terrain.cells_on
+            self._moving[scene] = {each.area for slot in scene.zone for each in cells_on[slot]}
+        moving, near = self._moving[scene], leaps.ledges.near(cell.area) - self._areas
+        others = near & moving
+        if cell.area in moving:
+            skipped = {area for area in near - moving if area in self._known}
+            self.skipped |= skipped
+            others = near - skipped
+        if others:
+            low, high = self._stepper.bounds(scene, self._state)
+            top = cell.footing.span(high)[0] if cell.footing.floors else None
+            for area in leaps.ledges.targets(cell.area, top, low, others):
                 yield from (leap for leap in leaps.between(cell.area, area) if leap.source is cell)

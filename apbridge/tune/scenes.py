@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from apbridge.tune.movers import Course, Motion, height_at
@@ -10,7 +10,7 @@ from apbridge.tune.stage import Heights
 
 _GRAIN = 8
 """A moving height is looked at each time that it has gone this far."""
-_MOST_LOOKS = 48
+_MOST_LOOKS = 32
 
 
 @dataclass(slots=True, eq=False)
@@ -26,6 +26,7 @@ class Scene:
     depth: int = 0
     """How many things have been set off."""
     _changes: tuple[tuple[int, float], ...] | None = None
+    _extremes: dict[object, dict[int, float]] = field(default_factory=dict)
     _times: dict[frozenset[int], list[float]] = field(default_factory=dict)
 
     def then(self, motions: Iterable[Motion], time: float) -> "Scene":
@@ -64,6 +65,14 @@ class Scene:
     def rests(self, slots: frozenset[int]) -> list[float]:
         """Just the times at which one of them stops."""
         return sorted({time for slot in slots & self.zone for time, _ in self.courses[slot][1::2]})
+
+    def extreme(self, choose: Callable[[Iterable[float]], float], before: Heights) -> Heights:
+        """With each height at its highest, or its lowest."""
+        if choose not in self._extremes:
+            self._extremes[choose] = {n: choose(height for _, height in self.courses[n]) for n in self.zone}
+        heights = Moment(self, math.inf, before)
+        heights.update(self._extremes[choose])
+        return heights
 
     def at(self, time: float, before: Heights) -> Heights:
         return Moment(self, time, before) if self.ends else before

@@ -7,23 +7,26 @@ something new, goes back for what that playthrough spoiled, and stops when a run
 
 import heapq
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from itertools import combinations, count
 from typing import NamedTuple
 
 from apbridge.tune import locks
-from apbridge.tune.flood import Flood, Flooder, Lead
+from apbridge.tune.flood import Flood, Flooder, Lead, Unraced
 from apbridge.tune.hopes import Fact, is_hopeful
 from apbridge.tune.steps import Changes
 from apbridge.tune.terrain import Spot
 
 Keys = frozenset[str]
 
-MOST_WORK = 2_000_000
+MOST_WORK = 5_000_000
+_WORK_WITH_PATIENCE = 400_000
+"""Past this, the search has less patience."""
 _LEAST_PATIENCE, _PATIENCE = 8, 32
 """How many fruitless tries in a row end the search for one set of keys: with no hope, and with some."""
 _START_REACH = 12
+_DAMAGE_OF_NOTE = 8
 
 
 @dataclass(slots=True, eq=False)
@@ -65,12 +68,27 @@ class _Knowledge:
 @dataclass(slots=True)
 class _Branches:
     waypoint: Waypoint
-    flood: Flood
+    starts: list[Unraced]
     leads: list[Lead]
     stale: int
     """How many waypoints ago its playthrough last found something new."""
     taken: int = 0
     raced: set[Changes] = field(default_factory=set)
+
+
+@dataclass(slots=True)
+class _Tour:
+    """The search for one set of keys."""
+
+    keys: Keys
+    knowledge: _Knowledge
+    queue: list[tuple[float, int, _Branches]] = field(default_factory=list)
+    serial: Iterator[int] = field(default_factory=count)
+    tried: set[object] = field(default_factory=set)
+    snatched: set[tuple[Changes, int]] = field(default_factory=set)
+    """The changes during which goals have been raced for, each with its area."""
+    fruitless: int = 0
+    has_hope: bool = False
 
 
 class Search:
@@ -80,6 +98,7 @@ class Search:
         self._locks = sorted({action.lock for action in self._openings.actions.values()} - {0})
         self._keys = sorted(key for key in keys if any(key in locks.keys_for(lock) for lock in self._locks))
         self._lock_areas = {lock: self._openings.areas_at_lock(lock) for lock in self._locks}
+        self._goals = frozenset(range(len(self._openings.goals)))
         self.claims: list[Claim] = []
         sizes = range(len(self._keys) + 1)
         self.key_sets = [frozenset(keys) for size in sizes for keys in combinations(self._keys, size)]
@@ -90,7 +109,7 @@ class Search:
         self.is_cut_short = False
         self._known: dict[Keys, _Knowledge] = {}
         self._patience = _PATIENCE + len(set(self._openings.actions.values())) // 4
-        self._last_work = flooder.work + MOST_WORK
+        self._impatient_at = flooder.work + _WORK_WITH_PATIENCE
         point = stage.start.x, stage.start.y
         self.start = self._openings.terrain.spot_near(
             point, stage.layout.heights[0][stage.sector_at(point)], _START_REACH
@@ -100,6 +119,7 @@ class Search:
         """Makes no claim that follows from a `known` goal and set of keys."""
         if self.start is None:
             return
+        self._flooder.last_work = self._flooder.work + MOST_WORK // (4 if known else 1)
         root = Waypoint(None, None, frozenset(), {}, self.start, 0, frozenset())
         first_to_open: dict[frozenset[int], Keys] = {}
         for keys in self.key_sets:
@@ -145,9 +165,13 @@ class Search:
             state[self._stage.lock_slot(lock)] = 1
         return state
 
-    def flood_from(self, waypoint: Waypoint, keys: Keys) -> Flood:
+    def flood_from(
+        self, waypoint: Waypoint, keys: Keys, wanted: Set[int], *, at_any_cost: bool = False
+    ) -> Flood:
         area = self._openings.terrain.cell_of[waypoint.spot.run].area
-        return self._flooder.flood(self.state_at(waypoint, keys), area, waypoint.damage)
+        return self._flooder.flood(
+            self.state_at(waypoint, keys), area, waypoint.damage, wanted, at_any_cost=at_any_cost
+        )
 
     def _seeds(self, opened: frozenset[int], lesser: dict[frozenset[int], _Knowledge]) -> Iterator[Waypoint]:
         """Where playthroughs with fewer keys got to, which need not be played again."""
@@ -161,35 +185,15 @@ class Search:
         return iter(sorted(seeds, key=lambda seed: seed.depth))
 
     def _explore(self, keys: Keys, knowledge: _Knowledge, seeds: list[Waypoint]) -> None:
-        serial = count()
-        queue: list[tuple[float, int, _Branches]] = []
-        tried: set[object] = set()
-        fruitless = hoped_at = 0
-
-        def visit(waypoint: Waypoint, stale: int) -> Flood | None:
-            nonlocal fruitless
-            area = self._openings.terrain.cell_of[waypoint.spot.run].area
-            if (key := (frozenset(waypoint.changed.items()), area, waypoint.damage // 16)) in tried:
-                return None
-            tried.add(key)
-            flood = self.flood_from(waypoint, keys)
-            is_fruitful = self._learn(knowledge, waypoint, keys, flood)
-            fruitless = 0 if is_fruitful else fruitless + 1
-            branches = _Branches(waypoint, flood, list(flood.changers), 0 if is_fruitful else stale + 1)
-            heapq.heappush(queue, (0, -next(serial), branches))
-            return flood
-
+        tour = _Tour(keys, knowledge)
+        queue, goals = tour.queue, len(self._openings.goals)
         for seed in seeds:
-            if len(knowledge.goals) < len(self._openings.goals):
-                visit(seed, 0)
-        while queue and fruitless < self._patience and len(knowledge.goals) < len(self._openings.goals):
-            if self._flooder.work > self._last_work:
+            if len(knowledge.goals) < goals:
+                self._visit(tour, seed, 0)
+        while queue and len(knowledge.goals) < goals:
+            if self._flooder.work > self._flooder.last_work:
                 self.is_cut_short = True
                 return
-            if fruitless == _LEAST_PATIENCE and hoped_at != len(tried):
-                hoped_at = len(tried)
-                if not is_hopeful(self._openings, knowledge.areas, knowledge.goals, knowledge.facts):
-                    return
             queued, order, branches = heapq.heappop(queue)
             if not branches.leads:
                 continue
@@ -198,24 +202,71 @@ class Search:
             if rank[0] > queued and queue and (rank[0], order) > queue[0][:2]:
                 heapq.heappush(queue, (rank[0], order, branches))
                 continue
+            if self._gives_up(tour, is_new=rank[0] < 1):
+                return
             lead = branches.leads.pop(ranks.index(rank))
             branches.taken += rank[0] >= 1
-            if after := visit(self._after(branches.waypoint, lead, keys), branches.stale):
-                changes = lead.move.changes
-                branches.leads = [
-                    each
-                    for each in branches.leads
-                    if each.move.changes != changes
-                    or each.move.area not in after.came
-                    or after.damage_at(each.move.area) > each.damage + 8
-                ]
-                if changes not in branches.raced:
-                    branches.raced.add(changes)
-                    racers = list(self._flooder.racers(branches.flood, changes, after.came))
-                    branches.leads += racers
-                    if any(each.move.area not in knowledge.areas for each in racers):
-                        rank, order = (0, False, 0), -next(serial)
-            heapq.heappush(queue, (rank[0], order, branches))
+            if self._follow(tour, branches, lead):
+                heapq.heappush(queue, (0, -next(tour.serial), branches))
+            else:
+                heapq.heappush(queue, (rank[0], order, branches))
+
+    def _gives_up(self, tour: _Tour, *, is_new: bool) -> bool:
+        if is_new or tour.fruitless < _LEAST_PATIENCE:
+            return tour.fruitless >= self._patience
+        if tour.fruitless >= (
+            self._patience if self._flooder.work < self._impatient_at else 2 * _LEAST_PATIENCE
+        ):
+            return True
+        if not tour.has_hope:
+            known = tour.knowledge
+            tour.has_hope = is_hopeful(self._openings, known.areas, known.goals, known.facts)
+        return not tour.has_hope
+
+    def _follow(self, tour: _Tour, branches: _Branches, lead: Lead) -> bool:
+        """Says whether making the same change on the run would lead somewhere new."""
+        if (
+            after := self._visit(tour, self._after(branches.waypoint, lead, tour.keys), branches.stale)
+        ) is None:
+            return False
+        changes = lead.move.changes
+        branches.leads = [
+            each
+            for each in branches.leads
+            if each.move.changes != changes
+            or each.move.area not in after.came
+            or after.damage_at(each.move.area) > each.damage + _DAMAGE_OF_NOTE
+        ]
+        if changes in branches.raced:
+            return False
+        branches.raced.add(changes)
+        stakes = {
+            goal for _, start, _ in branches.starts if start.changes == changes for goal in start.stakes.goals
+        }
+        if (wanted := stakes - tour.knowledge.goals) and (changes, lead.area) not in tour.snatched:
+            tour.snatched.add((changes, lead.area))
+            flood = self.flood_from(branches.waypoint, tour.keys, wanted, at_any_cost=True)
+            self._learn(tour.knowledge, branches.waypoint, tour.keys, flood)
+        state = self.state_at(branches.waypoint, tour.keys)
+        racers = list(self._flooder.racers(state, branches.starts, changes, after.came))
+        branches.leads += racers
+        return any(each.move.area not in tour.knowledge.areas for each in racers)
+
+    def _visit(self, tour: _Tour, waypoint: Waypoint, stale: int) -> Flood | None:
+        """None if it has been tried."""
+        area = self._openings.terrain.cell_of[waypoint.spot.run].area
+        if (key := (frozenset(waypoint.changed.items()), area, waypoint.damage // 16)) in tour.tried:
+            return None
+        tour.tried.add(key)
+        flood = self.flood_from(waypoint, tour.keys, self._goals - tour.knowledge.goals)
+        if self._learn(tour.knowledge, waypoint, tour.keys, flood):
+            tour.fruitless, tour.has_hope, stale = 0, False, 0
+        else:
+            tour.fruitless, stale = tour.fruitless + 1, stale + 1
+        heapq.heappush(
+            tour.queue, (0, -next(tour.serial), _Branches(waypoint, flood.starts, flood.changers, stale))
+        )
+        return flood
 
     def _rank(self, lead: Lead, branches: _Branches, knowledge: _Knowledge) -> tuple[float, bool, int]:
         """Lowest first: what is new to all, then what is new to this playthrough, then the rest."""

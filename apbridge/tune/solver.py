@@ -15,6 +15,7 @@ from apbridge.tune.stage import Exit, Goal, Pickup, Secret, Stage
 from apbridge.tune.staging import Setting, make_stage
 from apbridge.wads.game.actors import Actor
 from apbridge.wads.map_lumps import MapLumps
+from apbridge.wads.maps.actions import Kind
 from apbridge.wads.remarks import some_of
 
 Position = tuple[Any, ...]
@@ -45,11 +46,13 @@ class Result:
     """Why there may be routes that were not looked for."""
     stumbles: list[str] = field(default_factory=list)
     """Where the proof's walker failed."""
+    failure: str = ""
+    """Why the engine stopped, if it did."""
     picture: str = ""
 
 
 def solve(job: Job, lumps: MapLumps, setting: Setting) -> Result:
-    """Raises WadError and TuneError."""
+    """Raises WadError."""
     family = setting.definitions.family
     stage = make_stage(lumps, setting)
     if stage.oddities:
@@ -92,6 +95,9 @@ def _keep_walked(result: Result, proof: Proof, search: Search, places: list[Posi
         walked = result.ways.get(place, [])
         if missed := [keys for keys in ways if not any(other <= keys for other in walked)]:
             result.unwalked[place] = missed
+    if proof.failure:
+        result.failure = proof.failure
+        result.limits.append(f"the proof ended early, as {proof.failure}")
     if proof.is_cut_short:
         result.limits.append("the proof was given up, as it took too long")
 
@@ -130,6 +136,8 @@ def _limits(stage: Stage, search: Search) -> list[str]:
     limits = []
     if search.is_cut_short:
         limits.append("the search was given up, as it has too many ways to try")
+    if any(action.kind is Kind.UNKNOWN for action in stage.workings.actions.values()):
+        stage.unplanned.add("lines that are not modelled")
     if reasons := sorted({*stage.shunned.values(), *stage.unplanned}):
         limits.append(f"no route depends on its {some_of(reasons)}")
     return limits

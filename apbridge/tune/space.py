@@ -17,7 +17,7 @@ from apbridge.tune.stage import Heights, Segment, Stage
 SPACING = 8
 TILE = 128
 """No run crosses a multiple of this."""
-MOST_RUNS = 1_500_000
+MOST_RUNS = 800_000
 _OFF_GRID = 0.125
 """Keeps rows off the vertices."""
 _SLIVER = 0.2
@@ -78,6 +78,7 @@ class Space:
         self._by_touches: dict[tuple[frozenset[int], Footing | None], Footing | None] = {}
         self._real: set[int] = set()
         """The touches that show which sector the box's middle is in."""
+        _check_size(stage)
         self.ys = self._choose_rows()
         walls, marks, edges = self._draw(triggers)
         for row in range(len(self.ys)):
@@ -331,6 +332,15 @@ class Space:
             fits = ceiling - floor >= HEIGHT
             self._by_touches[key] = self._known.setdefault(footing, footing) if fits else None
         return self._by_touches[key]
+
+
+def _check_size(stage: Stage) -> None:
+    """Before anything is drawn."""
+    heights = [abs(y2 - y1) for _, y1, _, y2 in stage.segments] + [
+        2 * each.radius for each in stage.obstacles
+    ]
+    if not (sum(heights) + 2 * RADIUS * len(heights)) / SPACING <= 3 * MOST_RUNS:
+        raise TooLarge(f"its lines make more than {3 * MOST_RUNS:,} strips")
 
 
 def _between(walls: list[tuple[float, float]], edges: list[tuple[float, bool]]) -> list[tuple[float, float]]:

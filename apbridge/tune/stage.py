@@ -84,7 +84,9 @@ class Stage:
     flags: frozenset[str] = frozenset()
     shunned: dict[int, str] = field(default_factory=dict)
     """Sectors that no route may touch, and why."""
-    carrying: frozenset[int] = frozenset()
+    unknown: set[int] = field(default_factory=set)
+    """Their slots whose heights are not known, so that nothing may be taken from them."""
+    carrying: set[int] = field(default_factory=set)
     """Conveyors, on which an item does not stay put."""
     unplanned: set[str] = field(default_factory=set)
     """What else may open ways that no route takes."""
@@ -135,12 +137,15 @@ class Stage:
         floors, ceilings = self.layout.heights
         grounds = self.workings.grounds
         switches = len(self.segments) + sum(len(boss.things) for boss in self.bosses)
-        return [
+        state = [
             *floors,
             *(floors[n] if ground.closes else ceilings[n] for n, ground in enumerate(grounds)),
             *(ground.damage for ground in grounds),
             *[0] * (2 * self.count + 256 + switches),
         ]
+        for slot in self.unknown:
+            state[slot] = UNKNOWN_FLOOR if slot < self.count else UNKNOWN_CEILING
+        return state
 
     def neighbours(self, sector: int) -> Iterator[int]:
         for line in self.lines_of[sector]:

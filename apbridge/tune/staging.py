@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from apbridge.tune.movers import Movers
+from apbridge.tune.player import FULL_HEALTH
+from apbridge.tune.shunning import shun
 from apbridge.tune.stage import Boss, Obstacle, Stage
 from apbridge.wads.game.actors import Actor
 from apbridge.wads.game.definitions import Definitions
@@ -14,7 +15,7 @@ from apbridge.wads.game.scripts import has_acs
 from apbridge.wads.game.textures import texture_heights
 from apbridge.wads.lumps import named
 from apbridge.wads.map_lumps import MapLumps
-from apbridge.wads.maps.actions import Action, Kind, Trigger, doom_action
+from apbridge.wads.maps.actions import doom_action
 from apbridge.wads.maps.layout import Thing
 from apbridge.wads.maps.reading import read_layout, set_up
 from apbridge.wads.maps.workings import read_workings
@@ -23,12 +24,12 @@ from apbridge.wads.tokens import without_comments
 _PLAYER_START = 1
 _LANDINGS = frozenset({14, 9043, 9044})
 _SECTOR_ACTIONS = frozenset({9041, *range(9600, 9606), 9982, 9983, *range(9988, 10000)})
+_BRIDGES = (118, 5061, 5064, 5065)
 _POLYOBJECTS = range(9300, 9304)
-_TOO_FAST_TO_CROSS = 6
 _BARRELS = ("ExplosiveBarrel", "Pod")
 _TOUGHEST_BARREL, _TOUGHEST_MONSTER = 100, 20_000
 _PHYSICS = re.compile(
-    r"\b(gravity|translator|\w*(?<!no)(?<!monster)fallingdamage|checkswitchrange|playerclasses)\b"
+    r"\b(gravity|translator|\w*(?<!no)(?<!monster)fallingdamage|checkswitchrange|playerclasses|\w*eventhandlers)\b"
 )
 _BOSSES = {
     **dict.fromkeys(("baronspecial", "e1m8special"), "baronofhell"),
@@ -75,6 +76,8 @@ def _oddities(library: Library, definitions: Definitions) -> Iterator[str]:
     for lump in named(library.pwads, "MAPINFO", "ZMAPINFO"):
         text = re.sub(r'"[^"]*"', "", without_comments(lump.text()).lower())
         yield from (f"{word} in {lump.name}" for word in sorted(set(_PHYSICS.findall(text))))
+    if not {"levelpostprocessor", "levelcompatibility"}.isdisjoint(definitions.actors.parents.values()):
+        yield "ZScript that changes maps"
     player = definitions.actors.by_name["doomplayer"]
     if (player.radius, player.height) != (16, 56):
         yield "a player of another size"
@@ -111,7 +114,9 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
         if actor and _stays_in_the_way(actor):
             stage.obstacles.append(Obstacle(thing.x, thing.y, actor.radius))
     stage.bosses = list(_bosses(level, things, setting))
-    _shun(stage, stage.dolls)
+    health = min(max(definitions.actors.amounts.get("initial health", FULL_HEALTH), 1), FULL_HEALTH)
+    workings.grounds = [each._replace(damage=each.damage * FULL_HEALTH / health) for each in workings.grounds]
+    shun(stage)
     return stage
 
 
@@ -131,10 +136,18 @@ def _odd_parts(lumps: MapLumps, things: list[Thing], definitions: Definitions) -
         yield "scripts"
     if campaign.hub_of(campaign.level(lumps.name)):
         yield "a hub"
-    if not numbers.isdisjoint(definitions.actors.scripted):
+    actors = definitions.actors
+    scenery = (
+        each for each in map(actors.by_number.get, numbers) if each and not (each.monster or each.pickup)
+    )
+    if not numbers.isdisjoint(actors.scripted) or any(
+        each.name.lower() in actors.replaced for each in scenery
+    ):
         yield "things from DECORATE or ZScript"
     if not numbers.isdisjoint(_SECTOR_ACTIONS):
         yield "sector actions"
+    if not numbers.isdisjoint(_BRIDGES):
+        yield "bridge things"
     if not numbers.isdisjoint(_POLYOBJECTS):
         yield "polyobjects"
 
@@ -156,60 +169,3 @@ def _bosses(level: Level, things: list[Thing], setting: Setting) -> Iterator[Bos
         # On a skill that has none of them, none dies. DEHACKED may have made them something else.
         if actor and actor.monster and skills & setting.skills == setting.skills:
             yield Boss(actor.name, found, tuple(filter(None, actions)), actor.hanging)
-
-
-def _shun(stage: Stage, dolls: list[Thing]) -> None:
-    workings, shunned = stage.workings, stage.shunned
-    shunned |= workings.odd_sectors
-    shunned |= {sector: "slopes" for _, sector in stage.layout.slopes}
-    for tag, reason in workings.odd_tags.items():
-        shunned |= dict.fromkeys(stage.tagged.get(tag, ()) if tag else (), reason)
-    carrying = set()
-    for tag, speed in workings.drifts.items():
-        for sector in stage.tagged.get(tag, ()):
-            workings.grounds[sector] = workings.grounds[sector]._replace(drifts=True)
-            if speed:
-                carrying.add(sector)
-            if speed > _TOO_FAST_TO_CROSS:
-                shunned[sector] = "fast conveyors"
-    stage.carrying = frozenset(carrying)
-    for action in workings.thing_actions:
-        _shun_moved(stage, action, None, "things that set off actions")
-    for line in _doll_lines(stage, dolls):
-        _shun_moved(stage, workings.actions[line], line, "voodoo dolls")
-
-
-def _shun_moved(stage: Stage, action: Action, line: int | None, reason: str) -> None:
-    """A door that only ever opens is taken to stay shut, which is safe."""
-    if action.kind is Kind.DOOR and not action.wait:
-        stage.unplanned.add(reason)
-        return
-    slots = Movers(stage).slots(
-        replace(action, kind=Kind.FLOOR) if action.kind is Kind.UNKNOWN else action, line
-    )
-    stage.shunned |= {slot % stage.count: reason for slot in slots}
-
-
-def _doll_lines(stage: Stage, dolls: list[Thing]) -> Iterator[int]:
-    """The lines that a second start for player 1 could be carried over: all in its closet."""
-    player = stage.sector_at((stage.start.x, stage.start.y))
-    sectors = [stage.sector_at((doll.x, doll.y)) for doll in dolls]
-    sectors = [
-        sector for sector in sectors if not stage.carrying.isdisjoint((sector, *stage.neighbours(sector)))
-    ]
-    seen = set(sectors)
-    for sector in sectors:
-        for line in stage.lines_of[sector]:
-            action = stage.workings.actions.get(line)
-            if action is None or action.trigger is not Trigger.WALK:
-                continue
-            yield line
-            if action.kind is Kind.TELEPORT:
-                beyond = [each for each in stage.tagged.get(action.tag, ()) if each not in seen]
-                seen.update(beyond)
-                sectors += beyond
-        # Only a conveyor takes a doll any farther.
-        if sector != player and not stage.carrying.isdisjoint((sector, *stage.neighbours(sector))):
-            beyond = [each for each in set(stage.neighbours(sector)) if each not in seen]
-            seen.update(beyond)
-            sectors += beyond

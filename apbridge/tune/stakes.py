@@ -4,10 +4,9 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from apbridge.tune.openings import Openings, Switch, Visit, slots_of
+from apbridge.tune.openings import Openings, Switch, Visit
 from apbridge.tune.player import STEP
 from apbridge.tune.scenes import Scene
-from apbridge.tune.terrain import Cell
 
 
 @dataclass(slots=True, eq=False)
@@ -22,11 +21,7 @@ class Appraiser:
     def __init__(self, openings: Openings) -> None:
         self._openings = openings
         self._known: dict[frozenset[tuple[int, float]], Stakes] = {}
-        self._cells: dict[int, list[Cell]] = defaultdict(list)
         self._others: dict[int, list[Switch | Visit]] = defaultdict(list)
-        for cell in openings.terrain.cells:
-            for slot in slots_of(cell.footing):
-                self._cells[slot].append(cell)
         for other in (other for others in openings.others.values() for other in others):
             if isinstance(other, Switch | Visit):
                 for slot in other.slots:
@@ -41,14 +36,21 @@ class Appraiser:
     def _appraise(self, tops: dict[int, float]) -> Stakes:
         openings, stakes = self._openings, Stakes()
         lines: set[int | None] = set()
-        for cell in {cell for slot in tops for cell in self._cells[slot]}:
+        lifts = []
+        for cell in {cell for slot in tops for cell in openings.terrain.cells_on[slot]}:
             stakes.areas.add(cell.area)
             top = max([cell.footing.floor, *(tops.get(slot, math.inf) for slot in cell.footing.floors)])
             for link in cell.links:
                 if link.there.floor <= top + STEP:
                     stakes.areas.add(link.target.area)
                     lines.update(line for line, _ in link.crossed)
-            stakes.areas.update(openings.leaps.within_range(cell.area, top))
+            if not tops.keys().isdisjoint(cell.footing.floors):
+                lifts.append((cell.area, top))
+        for area, top in sorted(lifts):
+            ledges = openings.leaps.ledges
+            stakes.areas.update(
+                ledges.targets(area, top, openings.first_state, ledges.near(area) - stakes.areas)
+            )
         for other in (other for slot in tops for other in self._others[slot]):
             if isinstance(other, Visit):
                 stakes.goals.add(other.goal)

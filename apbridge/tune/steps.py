@@ -1,6 +1,7 @@
 """Taking one opening: when it can be done, how long it takes, what it sets off and how much it hurts."""
 
 import math
+from bisect import bisect_right
 from typing import NamedTuple
 
 from apbridge.tune.firing import Firing, Outcome
@@ -17,6 +18,7 @@ Changes = tuple[tuple[int, float], ...]
 
 _TELEPORT_FREEZE = 20
 _SHOT_TIME = 20
+_RISK_OF_A_TIGHT_LEAP = 100
 
 
 class Step(NamedTuple):
@@ -64,6 +66,7 @@ class Stepper:
         self._footings, self._cell_of = openings.space.footings, openings.terrain.cell_of
         self._firing = Firing(openings)
         self._hurts = any(ground.damage for ground in self._stage.workings.grounds)
+        self._bounded: tuple[Scene, Heights, Heights, Heights] = STILL, (), (), ()
         self.work = 0
 
     def begin(self, opening: Opening, state: Heights, found: Found) -> Runner | None:
@@ -176,14 +179,28 @@ class Stepper:
         steps = (*runner.steps, Step(link, scene, arrival, Outcome(scene)))
         return Runner(after, link.end, scene, damage, steps, runner.has_gained)
 
+    def _may_ever_open(self, link: Link, scene: Scene, state: Heights) -> bool:
+        low, high = self.bounds(scene, state)
+        (here, ceiling), other = link.here.span(high), link.there.span(high)[1]
+        floor = link.there.span(low)[0]
+        return floor - here <= STEP and min(ceiling, other) - floor >= HEIGHT
+
+    def bounds(self, scene: Scene, state: Heights) -> tuple[Heights, Heights]:
+        """Each height at its lowest, and at its highest."""
+        if self._bounded[0] is not scene or self._bounded[1] is not state:
+            self._bounded = scene, state, scene.extreme(min, state), scene.extreme(max, state)
+        return self._bounded[2:]
+
     def _chance(self, opening: Opening, scene: Scene, arrival: float, state: Heights) -> float | None:
         allows = self._openings.allows
         if scene.zone.isdisjoint(slots := _slots(opening)):
             return arrival if allows(opening, scene.at(arrival, state)) else None
+        if isinstance(opening, Link) and not self._may_ever_open(opening, scene, state):
+            return None
         footing = self._footings[opening.start.run]
         may_be_crushed = not scene.zone.isdisjoint(slots_of(footing))
         times = scene.rests(slots) if isinstance(opening, Leap) else scene.times(slots)
-        for time in (arrival, *(time for time in times if time > arrival)):
+        for time in (arrival, *times[bisect_right(times, arrival) :]):
             self.work += 1
             now = scene.at(time, state)
             if allows(opening, now) and allows(opening, scene.at(time + WINDOW, state)):
@@ -205,4 +222,8 @@ def _slots(opening: Opening) -> frozenset[int]:
 
 def _risk(steps: tuple[Step, ...]) -> int:
     risk = len(steps) // 4 + 8 * isinstance(steps[0].opening, Vigil)
-    return risk + sum(2 + int(step.landing.speed) // 2 for step in steps if step.landing)
+    return risk + sum(
+        2 + int(step.landing.speed) // 2 + _RISK_OF_A_TIGHT_LEAP * step.landing.is_tight
+        for step in steps
+        if step.landing
+    )

@@ -75,6 +75,11 @@ class Terrain:
         self.areas: list[list[Cell]] = []
         borders = self._join()
         self._link(borders)
+        self.cells_on: dict[int, list[Cell]] = defaultdict(list)
+        """By the slot of a floor or a ceiling that moves."""
+        for cell in self.cells:
+            for slot in cell.footing.floors + cell.footing.ceilings:
+                self.cells_on[slot].append(cell)
 
     def spot_near(self, point: Point, floor: float, reach: float = 8) -> Spot | None:
         """For a player who is put down at a point, in a sector whose floor starts at that height."""

@@ -3,8 +3,9 @@
 import gc
 import multiprocessing
 import signal
+import tempfile
 from collections.abc import Generator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,50 +31,68 @@ class Files(NamedTuple):
 
 def solve_all(files: Files, jobs: Sequence[Job], processes: int) -> Generator[Result, None, None]:
     """In the order in which they finish. Close it to stop early. Raises TuneError."""
-    context = multiprocessing.get_context("spawn")
     # The largest go first, so that no process is left to work alone at the end.
     waiting = sorted(jobs, key=lambda job: len(job.places) * (1 + len(job.keys)))
-    workers = []
-    busy: dict[Any, Job] = {}
-
-    def hand_out(pipe: Any) -> None:
-        if waiting:
-            busy[pipe] = waiting.pop()
-            # A worker that has died is found out when its answer is read.
-            with suppress(OSError):
-                pipe.send(busy[pipe])
-
-    try:
-        for _ in range(min(processes, len(jobs))):
-            ours, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs, files), daemon=True)
-            process.start()
-            workers.append((process, ours))
-            theirs.close()
-            hand_out(ours)
-        while busy:
-            ready: list[Any] = wait(list(busy))
-            for pipe in ready:
-                job = busy.pop(pipe)
-                try:
-                    answer = pipe.recv()
-                except (EOFError, OSError):
-                    raise TuneError(f"the process that was working on {job.map} died") from None
-                if not isinstance(answer, Result):
-                    raise TuneError(answer)
-                hand_out(pipe)
-                yield answer
-    finally:
-        for process, pipe in workers:
-            pipe.close()
-            if pipe in busy:
-                process.terminate()
-        for process, _ in workers:
-            process.join(_SECONDS_TO_STOP)
-            process.kill()
+    with ExitStack() as stack:
+        scratch = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix="apbridge-", ignore_cleanup_errors=True)
+        )
+        busy: dict[Any, _Worker] = {}
+        while waiting or busy:
+            while waiting and len(busy) < processes:
+                worker = stack.enter_context(closing(_Worker(files, scratch)))
+                worker.give(waiting.pop())
+                busy[worker.pipe] = worker
+            for pipe in wait(list(busy)):
+                worker = busy[pipe]
+                result = worker.take()
+                if waiting and not result.failure:
+                    worker.give(waiting.pop())
+                else:
+                    busy.pop(pipe).close()
+                yield result
 
 
-def _serve(pipe: Any, files: Files) -> None:
+class _Worker:
+    def __init__(self, files: Files, scratch: str) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(theirs, files, scratch), daemon=True)
+        self._process.start()
+        self._job: Job | None = None
+        theirs.close()
+
+    def give(self, job: Job) -> None:
+        self._job = job
+        # A process that has died is found out when its answer is read.
+        with suppress(OSError):
+            self.pipe.send(job)
+
+    def take(self) -> Result:
+        job, self._job = self._job, None
+        assert job
+        try:
+            answer = self.pipe.recv()
+        except (EOFError, OSError):
+            if not job.prove:
+                raise TuneError(f"the process that was working on {job.map} died") from None
+            # ViZDoom takes its caller with it when it cannot load a map.
+            failure = "the process that ran ViZDoom died"
+            return Result(job.map, limits=[f"nothing is claimed, as {failure}"], failure=failure)
+        if not isinstance(answer, Result):
+            raise TuneError(answer)
+        return answer
+
+    def close(self) -> None:
+        self.pipe.close()
+        if self._job:
+            self._process.terminate()
+        self._process.join(_SECONDS_TO_STOP)
+        self._process.kill()
+
+
+def _serve(pipe: Any, files: Files, scratch: str) -> None:
+    tempfile.tempdir = scratch
     # So that an engine is stopped too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A map's millions of objects all live until it is solved.
@@ -86,5 +105,5 @@ def _serve(pipe: Any, files: Files) -> None:
                     job = pipe.recv()
                     pipe.send(solve(job, library.maps[job.map.upper()].open(), setting))
                     gc.collect()
-        except (WadError, TuneError) as error:
+        except WadError as error:
             pipe.send(str(error))

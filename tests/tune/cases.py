@@ -62,6 +62,12 @@ def locked(needs, special, *held, **more):
     return hall(needs, door(512), lines=[Line(512, special)], things=keys(*held), **more)
 
 
+def switch_behind(needs, special):
+    niche = Box(-8, 0, floor=32, ceiling=32), Box(-16, -8, floor=32, ceiling=64)
+    lines = [Line(0, special, faces_east=True), Line(-16, 103, 1)]
+    return hall(needs, *niche, door(512, tag=1), lines=lines, things=keys(BLUE, RED))
+
+
 def zdoom_door(needs, format, lock):
     lines = [Line(512, 13, arguments=(0, 16, 150, lock))]
     return hall(needs, door(512), lines=lines, things=keys(BLUE, RED), format=format)
@@ -104,11 +110,42 @@ CASES = {
     "an item deep on a shelf": hall(NO_ROUTE, Box(512, 1024, floor=48), prize=(540, 64)),
     "an item on a high shelf": hall(NO_ROUTE, Box(512, 1024, floor=64), prize=(524, 64)),
     "a gap to run over": gap(FREE, 96),
+    "a gap of 128": gap(FREE, 128),
+    "a gap of 160": gap(NO_ROUTE, 160),
     "a gap too wide": gap(NO_ROUTE, 192),
     "a wide gap to a lower ledge": gap(FREE, 192, -96),
     "a gap to a higher ledge": gap(NO_ROUTE, 96, 24),
+    "a hop from a low crate": hall(FREE, Box(400, 464, floor=16), Box(512, 1024, floor=32)),
+    "a crate too far off": hall(NO_ROUTE, Box(300, 364, floor=16), Box(512, 1024, floor=32)),
+    "a row of barrels": hall(FREE, things=[Thing(BARREL, 512, y) for y in (24, 64, 104)]),
+    "an item on a shelf to the north": hall(FREE, Box(0, 1024, floor=32, bottom=96), prize=(900, 112)),
+    "a switch behind a little locked door": switch_behind([["BlueCard"]], 32),
+    "a switch behind a door that takes every press": switch_behind(NO_ROUTE, 26),
+    "a press that goes on to shut the way": hall(
+        NO_ROUTE,
+        *(Box(-8, 0, floor=32), door(512, tag=1), Box(900, 916, ceiling=72, tag=2)),
+        lines=[Line(0, 103, 1, flags=0x200, faces_east=True), Line(-8, 113, 2)],
+    ),
+    "stairs": hall(
+        FREE,
+        *(Box(448, 512, tag=1), Box(512, 576), Box(576, 640), Box(640, 1024, floor=48, flat=b"FLAT2")),
+        lines=[Line(0, 7, 1)],
+    ),
+    "a crusher to slip under": hall(FREE, Box(512, 544, ceiling=128, tag=1), lines=[Line(128, 25, 1)]),
+    "a lift that never stops": hall(
+        FREE, Box(512, 576, floor=128, tag=1), Box(576, 1024, floor=128), lines=[Line(128, 53, 1)]
+    ),
+    "a floor to ride up": hall(
+        FREE, Box(384, 512, tag=1), Box(512, 1024, floor=128), lines=[Line(448, 119, 1)]
+    ),
+    "a line that crushes a voodoo doll": hall(
+        NO_ROUTE, Box(2048, 2304, tag=1), lines=[Line(512, 6, 1)], things=[Thing(PLAYER, 2100, 64)]
+    ),
     "a door": locked(FREE, 1),
     "a door that opens from behind": hall(NO_ROUTE, door(512), lines=[Line(528, 1, faces_east=True)]),
+    "a line that only an open door lets one cross": hall(
+        FREE, door(512), Box(100, 132, floor=8, tag=1), lines=[Line(512, 1), Line(496, 38, 1)]
+    ),
     "a blue door": locked([["BlueCard"]], 26, BLUE, RED),
     "a blue door with no blue key": locked(NO_ROUTE, 26, RED),
     "a door for either red key": locked([["RedCard"], ["RedSkull"]], 33, RED, RED_SKULL),
@@ -140,7 +177,7 @@ CASES = {
         things=keys(BLUE, RED),
     ),
     "a timed door in reach": timed_door(FREE, 1600),
-    "a timed door too far off": timed_door(NO_ROUTE, 6000),
+    "a timed door too far off": timed_door(NO_ROUTE, 7500),
     "a line that shuts the way": hall(
         NO_ROUTE, Box(1500, 1516, ceiling=72, tag=1), lines=[Line(128, 110, 1)], length=2048
     ),

@@ -17,6 +17,7 @@ class Box:
     top: int = 128
     tag: int = 0
     special: int = 0
+    flat: bytes = b"FLAT1"
     sector: int | None = None
     """Another box's number, to be a further piece of its sector."""
 
@@ -59,7 +60,7 @@ class Plan:
             return [(name, b""), ("TEXTMAP", self._text(things, vertices, sides, lines)), ("ENDMAP", b"")]
         is_hexen = self.format == "hexen"
         sectors = (
-            struct.pack("<hh8s8shHH", box.floor, box.ceiling, b"FLAT1", b"FLAT1", 160, box.special, box.tag)
+            struct.pack("<hh8s8shHH", box.floor, box.ceiling, box.flat, b"FLAT1", 160, box.special, box.tag)
             for box in self.boxes
         )
         return [

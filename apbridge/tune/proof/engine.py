@@ -9,7 +9,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from apbridge.tune import TuneError
 from apbridge.tune.player import THRUST, Point
 from apbridge.tune.proof.arena import MAP, TOKEN
 
@@ -26,13 +25,19 @@ _WARM_UP = 20
 _NORMAL_SKILL = 3
 
 
+class EngineError(Exception):
+    """ViZDoom could not be started, or has died."""
+
+
 @contextmanager
 def running(wad: bytes) -> Iterator["Engine"]:
-    """Raises TuneError."""
-    vizdoom = import_module("vizdoom")
-    failures = tuple(
-        each for each in vars(vizdoom).values() if isinstance(each, type) and issubclass(each, Exception)
-    )
+    """Raises EngineError."""
+    try:
+        vizdoom = import_module("vizdoom")
+    except ImportError as error:
+        raise EngineError(f"ViZDoom cannot be loaded: {error}") from None
+    own = (each for each in vars(vizdoom).values() if isinstance(each, type) and issubclass(each, Exception))
+    failures: tuple[type[Exception], ...] = (OSError, *own)
     # The engine leaves files where it is started, and splits its arguments at spaces.
     with tempfile.TemporaryDirectory(prefix="apbridge-", ignore_cleanup_errors=True) as folder, chdir(folder):
         Path("arena.wad").write_bytes(wad)
@@ -40,7 +45,7 @@ def running(wad: bytes) -> Iterator["Engine"]:
         try:
             yield Engine(vizdoom, game)
         except failures as error:
-            raise TuneError(f"ViZDoom failed: {error}") from None
+            raise EngineError(f"ViZDoom failed: {str(error).strip().rstrip('.')}") from None
         finally:
             game.close()
 

@@ -76,7 +76,9 @@ class Legs:
                 before = engine.point
                 self._steer(heading, speed, aside)
                 if distance(before, engine.point) > _TELEPORTED:
-                    if teleports and corner.step == corners[-1].step:
+                    if teleports and (
+                        corner.step == corners[-1].step or distance(before, corners[-1].spot.point) < _ASTRAY
+                    ):
                         passed(corners[-1])
                         return
                     raise Stumble(corner.step, "was teleported")

@@ -10,12 +10,12 @@ from itertools import chain, count, pairwise
 
 from apbridge.tune.flood import Flooder
 from apbridge.tune.openings import View, Vigil
-from apbridge.tune.player import MOST_DAMAGE, distance
+from apbridge.tune.player import FULL_HEALTH, MOST_DAMAGE, distance
 from apbridge.tune.proof.arena import arena
-from apbridge.tune.proof.engine import Engine, running
+from apbridge.tune.proof.engine import Engine, EngineError, running
 from apbridge.tune.proof.legs import Stumble
 from apbridge.tune.proof.walker import Walker
-from apbridge.tune.search import Claim, Keys, Search, Waypoint
+from apbridge.tune.search import MOST_WORK, Claim, Keys, Search, Waypoint
 from apbridge.tune.stage import Secret
 from apbridge.tune.steps import Move, Step
 from apbridge.tune.terrain import Spot
@@ -27,7 +27,6 @@ _ROUNDS = 5
 _DETOURS = 3
 _CARES = 3
 _DELAYS = 12
-_FULL_HEALTH = 100
 _START = 0
 """The number of the first save."""
 
@@ -38,42 +37,48 @@ class Proof:
     """Goals, each with the keys that were held when the engine reported it."""
     stumbles: list[str] = field(default_factory=list)
     is_cut_short: bool = False
+    failure: str = ""
+    """Why the engine stopped, if it did."""
 
 
 def prove(search: Search, flooder: Flooder, lumps: MapLumps, family: str) -> Proof:
-    """Raises TuneError."""
-    if not search.claims:
-        return Proof()
-    with running(arena(flooder.openings.stage, flooder.openings.goals, lumps, family)) as engine:
-        return _Prover(search, flooder, engine).run()
+    proof, openings = Proof(), flooder.openings
+    try:
+        if search.claims:
+            with running(arena(openings.stage, openings.goals, lumps, family)) as engine:
+                _Prover(search, flooder, engine, proof).run()
+    except EngineError as error:
+        proof.failure = str(error)
+    return proof
 
 
 class _Prover:
-    def __init__(self, search: Search, flooder: Flooder, engine: Engine) -> None:
+    def __init__(self, search: Search, flooder: Flooder, engine: Engine, proof: Proof) -> None:
         self._search, self._flooder, self._engine = search, flooder, engine
         self._openings = flooder.openings
         self._walker = Walker(engine, flooder)
         self._secrets = {
             goal.sector: n for n, goal in enumerate(self._openings.goals) if isinstance(goal, Secret)
         }
-        self._proof = Proof()
+        self._proof = proof
         self._walked: dict[int, list[frozenset[int]]] = defaultdict(list)
         self._saves = count(_START + 1)
         self._fresh: int | None = _START
         """The save that the game is still as good as."""
         self._keys: Keys | None = None
 
-    def run(self) -> Proof:
+    def run(self) -> None:
         self._engine.save(_START)
         for attempt in range(_ROUNDS):
             stumbles = len(self._proof.stumbles)
             if attempt:
                 self._search.run(self._proof.walked)
+            self._flooder.last_work = self._flooder.work + MOST_WORK
             self._walk_all(self._search.claims)
             self._proof.is_cut_short = self._engine.tic > MOST_TICS
-            if all(map(self._is_walked, self._search.claims)) or stumbles == len(self._proof.stumbles):
+            is_done = all(map(self._is_walked, self._search.claims))
+            if is_done or self._proof.is_cut_short or stumbles == len(self._proof.stumbles):
                 break
-        return self._proof
 
     def _walk_all(self, claims: Sequence[Claim]) -> None:
         at: dict[Waypoint, list[Claim]] = defaultdict(list)
@@ -105,11 +110,15 @@ class _Prover:
         assert parent and lead
         state = self._search.state_at(parent, waypoint.keys)
         for _ in range(_DETOURS):
-            flood = self._search.flood_from(parent, waypoint.keys)
+            flood = self._search.flood_from(parent, waypoint.keys, set())
             causes = {
-                start.changes for _, start in flood.starts if set(start.changes) <= set(lead.move.changes)
+                start.changes for _, start, _ in flood.starts if set(start.changes) <= set(lead.move.changes)
             }
-            racers = (each for changes in sorted(causes) for each in self._flooder.racers(flood, changes))
+            racers = (
+                each
+                for changes in sorted(causes)
+                for each in self._flooder.racers(state, flood.starts, changes)
+            )
             alike = (each for each in chain(flood.changers, racers) if each.move[4:] == lead.move[4:])
             if (last := next(alike, None)) is None:
                 break
@@ -130,8 +139,12 @@ class _Prover:
                 if tries[claim] < _DETOURS and not self._is_walked(claim)
             }
             spot = away or home
-            damage = _FULL_HEALTH - self._engine.health if away else waypoint.damage
-            flood = self._flooder.flood(state, cell_of[spot.run].area, damage) if wanted else None
+            damage = FULL_HEALTH - self._engine.health if away else waypoint.damage
+            flood = (
+                self._flooder.flood(state, cell_of[spot.run].area, damage, wanted.keys(), at_any_cost=True)
+                if wanted
+                else None
+            )
             leads = [flood.goals[goal] for goal in wanted if goal in flood.goals] if flood else []
             if not (flood and leads):
                 if not (away and wanted):
@@ -156,7 +169,7 @@ class _Prover:
                 arrival = self._play(route, state, keys, save, home, claim)
                 tries[claim] += 1
             is_still = not lead.move.steps[-1].outcome.scene.ends and not self._engine.is_over
-            is_fit = self._engine.health >= _FULL_HEALTH - MOST_DAMAGE
+            is_fit = self._engine.health >= FULL_HEALTH - MOST_DAMAGE
             away = arrival if isinstance(arrival, Spot) and is_still and is_fit else None
 
     def _play(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from apbridge.tune.flood import Flooder
 from apbridge.tune.leaps import Leap
@@ -17,6 +18,7 @@ from apbridge.tune.terrain import Link, Spot
 
 _FULL_SPEED, _CAREFUL_SPEED = 16.7, 6
 _SPARE_TICS = 4
+_TOO_NEAR_TO_STOP = 48
 _TELEPORT_FREEZE = 18
 _SHOT_DELAY, _SHOT_TICS = 5, 20
 _LONGEST_WAIT_TO_LEAVE = 400
@@ -42,7 +44,8 @@ class Walker:
         """
         self._corners, self._steps, self._care = [Corner(start, 0)], [], care
         self._still_at = 0
-        for move in moves:
+        is_owed_a_wait = False
+        for move, after in zip_longest(moves, moves[1:]):
             is_race = move.steps[-1].outcome.scene.until > 0
             is_hurried = (is_race and len(move.steps) > 1) or move.damage > 0
             speed = _CAREFUL_SPEED if care > is_hurried else _FULL_SPEED
@@ -54,7 +57,9 @@ class Walker:
                 self._take(step, state, delay)
                 if self._engine.is_over:
                     return start
-            if is_race and move.spot:
+            is_owed_a_wait = (is_owed_a_wait or is_race) and move.spot is not None
+            if is_owed_a_wait and not _is_swept_on(move, after):
+                is_owed_a_wait = False
                 self._run()
                 self._stay(self._still_at + _SPARE_TICS)
         self._run()
@@ -127,12 +132,14 @@ class Walker:
         landing, index = step.landing, len(self._steps) - 1
         assert landing
         self._corners[-1].is_fixed = True
-        self._corners.append(Corner(landing.run_up, index))
+        run_up, speed = landing.run_up, landing.speed * (1.02, 1.1, 0.97)[self._care]
+        if landing.is_tight:
+            # Where the last stride falls depends on where the first one starts.
+            run_up, speed = leap.behind[leap.behind.index(run_up) - self._care], _FULL_SPEED
+        self._corners.append(Corner(run_up, index))
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)
-        self._legs.leap(
-            landing.run_up.point, leap.start.point, landing.speed * (1.02, 1.1, 0.97)[self._care], index
-        )
+        self._legs.leap(run_up.point, leap.start.point, speed, index)
         self._fired(step)
         if not self._engine.is_over:
             if self._engine.z < self._footings[landing.spot.run].floor - STEP:
@@ -190,3 +197,12 @@ class Walker:
     def _stay(self, until: float) -> None:
         spot = self._corners[-1].spot
         self._legs.stay(spot.point, until, self._footings[spot.run].drifts)
+
+
+def _is_swept_on(move: Move, after: Move | None) -> bool:
+    """Whether a move ends so near the next one's teleporter that nobody could stop between them."""
+    if after is None or move.spot is None:
+        return False
+    step = after.steps[0]
+    is_teleport = isinstance(step.opening, Link) and step.outcome.landing is not None
+    return is_teleport and distance(move.spot.point, step.opening.start.point) < _TOO_NEAR_TO_STOP

@@ -59,6 +59,8 @@ class Actors:
     """The class names of the numbers that belong to DECORATE or ZScript."""
     amounts: dict[str, int] = field(default_factory=dict)
     """What DEHACKED's Misc section sets, such as `soulsphere health`."""
+    replaced: set[str] = field(default_factory=set)
+    """The classes that DECORATE or ZScript replaces, in lower case."""
     parents: dict[str, str] = field(default_factory=dict)
     """Of each class in DECORATE or ZScript, all in lower case."""
 

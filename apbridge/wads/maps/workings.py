@@ -73,8 +73,8 @@ class Workings:
     """Each side's lower and upper."""
     drifts: dict[int, float] = field(default_factory=dict)
     """By tag: how fast a conveyor or a wind carries things, in units a tic."""
-    thing_actions: list[Action] = field(default_factory=list)
-    """What things do as they die or are picked up."""
+    stray_actions: list[tuple[Action, int | None]] = field(default_factory=list)
+    """What a player does not choose: the actions of things, and of lines for monsters, missiles and bumps."""
     odd_tags: dict[int, str] = field(default_factory=dict)
     odd_sectors: dict[int, str] = field(default_factory=dict)
     oddities: set[str] = field(default_factory=set)
@@ -208,12 +208,15 @@ class _Reader:
         elif special in (218, 219, 220, 223, 227):
             if special != 223 or arguments[2]:
                 self._drift(tag, 0 if special == 219 else max(self._length(line), *arguments[1:]) / 32)
-        elif trigger and (action := hexen_action(special, arguments, trigger, repeats)):
-            workings.actions[line] = action
+        elif action := hexen_action(special, arguments, trigger or Trigger.WALK, repeats):
+            if trigger:
+                workings.actions[line] = action
+            else:
+                workings.stray_actions.append((action, line))
 
     def _thing(self, special: int, arguments: list[int]) -> None:
         if action := hexen_action(special, arguments, Trigger.SHOOT, repeats=False):
-            self.workings.thing_actions.append(action)
+            self.workings.stray_actions.append((action, None))
 
     def _drift(self, tag: int, speed: float) -> None:
         self.workings.drifts[tag] = self.workings.drifts.get(tag, 0) + speed
