@@ -5,4 +5,4 @@ package `ipc` included, is private and may change in any release.
 """
 
 __all__ = ["__version__"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -194,7 +194,19 @@ def _build(
         for id, location in in_game.items()
         if location.is_exit
     ]
-    return Tracker(source.label, keys, room.circuit, locations, exits, _absent_weapons(wad, room, in_game))
+    absent = _absent_weapons(wad, room, in_game) | _absent_keys(wad, room, maps)
+    return Tracker(source.label, keys, room.circuit, locations, exits, absent)
+
+
+def _absent_keys(wad: Wad, room: _Room, maps: list[Map]) -> frozenset[int]:
+    """Those that lie only on other skills, or in levels that were left out."""
+    skill = room.options.skill_bit
+    present = {each.item.name for map in maps for each in map.locations if each.item and each.skills & skill}
+    return frozenset(
+        wad.item_ids[name]
+        for name, item in wad.items.items()
+        if name in wad.item_ids and "key" in item.categories and name not in present
+    )
 
 
 def _absent_weapons(wad: Wad, room: _Room, in_game: Mapping[int, Location]) -> frozenset[int]:

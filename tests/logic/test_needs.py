@@ -7,6 +7,7 @@ import pytest
 
 from apbridge.logic.needs import Needs
 from apbridge.logic.tracker import TrackingOff
+from tests.logic import wads
 from tests.logic.advice_checks import lesser, needs_by_location, wins
 from tests.logic.random_wads import random_wad
 from tests.logic.wads import BOTH, NEXT, STABLE, TINY, TWO, Room, save, tune
@@ -75,3 +76,16 @@ def test_of_two_ways_the_hinted_one_is_named(tmp_path):
     location = next(id for id, name in room.locations.items() if name == "MAP02 - Bag")
     for key in (room.item_ids["Red (MAP02)"], room.item_ids["Gold (MAP02)"]):
         assert needs_by_location(tracker, Needs(tracker, access, (), hinted=[key]))[location] == {key: 1}
+
+
+def test_a_key_of_another_skill_is_not_named_where_one_of_this_skill_will_do(tmp_path):
+    logic = TINY + wads.item("MAP02", 9, "Aqua", "key", filter=1) + wads.key("Aqua", "MAP02")
+    tuning = tune("MAP02", 5, "Aqua") + tune("MAP02", 5, "Red", "Gold")
+    tracker = (room := Room(folder := save(tmp_path, logic, tuning))).tracker(folder)
+    needs = Needs(tracker, Counter([room.item_ids[TWO]]), ())
+    location = next(id for id, name in room.locations.items() if name == "MAP02 - Bag")
+    assert {room.items[id] for id in needs_by_location(tracker, needs)[location]} == {
+        "Red (MAP02)",
+        "Gold (MAP02)",
+    }
+    assert room.item_ids["Aqua (MAP02)"] not in {gain.item for gain in needs.gains()}

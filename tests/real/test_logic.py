@@ -102,10 +102,11 @@ def test_what_is_needed_and_go_mode_are_as_the_apworld_has_them(real, path):
         levels, last = rng.randint(1, len(tokens)), rng.choice(sorted(tokens))
         asked["goal"] = needs.of_goal(*(goal := (levels, [tokens[last]])))
         pool = Counter(game["pool"])
+        assert tracker.absent.isdisjoint(pool), [items[each] for each in tracker.absent & pool.keys()]
         for place, way in asked.items():
             # Only where all of the seed's items would not do may one be named that it lacks.
             if lacking := [items[item] for item in Counter(way) + held - pool]:
-                assert place not in states(real.play(options, "everything", seed)["cases"][0]), lacking
+                assert place not in real.play(options, "everything", seed)["cases"][0]["IL"], lacking
                 assert not (place == "goal" and wins(tracker, pool - Counter(tokens.values()), *goal)), (
                     lacking
                 )
