@@ -225,6 +225,9 @@ def _remarks(wad: "Wad", results: "list[Result]", verbose: bool, is_marked: bool
             shown = names if verbose else names[:_MOST_NAMED]
             more = f" and {len(names) - len(shown)} more" * (shown != names)
             echo(f"{result.map}: no route to {', '.join(shown)}{more}.", err=True)
+    if claims := sum(result.claims for result in results):
+        missed = sum(len(ways) for result in results for ways in result.unwalked.values())
+        echo(f"Walked {claims - missed:,} of {claims:,} claims.", err=True)
     if count := sum(len(markable(wad, result)) for result in results):
         verb = "Marked" if is_marked else "--mark-unreachable would mark"
         echo(f"{verb} {count:,} of the places with no route as unreachable.", err=True)

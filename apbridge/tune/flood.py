@@ -108,6 +108,7 @@ class Flooder:
         self._footings = [cells[0].footing for cells in openings.terrain.areas]
         self._of_area: dict[int, list[Opening]] = {}
         self._kept: dict[Hashable, list[_Kept]] = {}
+        self._futile: dict[Opening, float] = {}
         self._visits = 0
         self.last_work = math.inf
         """Past this, no more races or leaps are worked out."""
@@ -259,12 +260,19 @@ class Flooder:
         for kept in self._kept.get((opening,), ()):
             if kept.read(state) == kept.values and all(area in known for area in kept.skipped):
                 return kept.moves
-        if self.work > self.last_work:
+        if self.work > self.last_work or self._is_passed_over(opening):
             return []
         view = View(state)
         race = Race(self.openings, self.stepper, view, known)
         moves = race.run(opening)
+        if any(move.changes or move.area not in known for move in moves):
+            self._futile[opening] = -math.inf
         return self._keep((opening,), view, state, moves, skipped=race.skipped).moves
+
+    def _is_passed_over(self, opening: Opening) -> bool:
+        """A race that has never won anything is run in ever fewer of the states that come."""
+        times = self._futile[opening] = self._futile.get(opening, 0) + 1
+        return times > 2 and not math.log2(times).is_integer()
 
     def _leaps(self, area: int, state: State, came: Collection[int]) -> list[Move]:
         if self.work > self.last_work:

@@ -18,7 +18,7 @@ _SPEEDS = (4, 6, 8, 10, 11.5, 13, 14, 14.5, 15, 15.5, FASTEST)
 _FULL_TILT = 13
 _LONGEST_RUN_UP = 396
 _OVERSHOOT = 96
-_SPARE_LENGTH = 3
+_SPARE_LENGTH, _LANE = 3, 8
 _TRIES, _KEPT = 10, 3
 """For each pair of areas."""
 
@@ -47,6 +47,8 @@ class Leap:
     """Of all that can move under or over the gap."""
     reads: tuple[int, ...]
     """Those, and the slots of the run-up and the landing."""
+    is_broad: bool
+    """Whether it does no harm to be a little to either side."""
     landings: dict[tuple[float, ...], Landing | None] = field(default_factory=dict)
 
 
@@ -86,7 +88,8 @@ class Leaps:
             return None
         run_up = self._run_up(leap, start, state)
         speeds = [speed for speed in _SPEEDS if _strides_for(speed) <= run_up]
-        tight = [(speed, True) for speed in speeds[-1:] if speed >= _FULL_TILT]
+        is_plain = leap.is_broad and aim <= start[0]
+        tight = [(speed, True) for speed in speeds[-1:] if is_plain and speed >= _FULL_TILT]
         for speed, is_tight in (*((speed, False) for speed in speeds), *tight):
             flight = _fly(start, spans, speed, leap.gap, is_tight)
             if flight is not None and (crossed := self._crossed(leap, flight)) is not None:
@@ -138,13 +141,13 @@ class Leaps:
                         axis = (math.copysign(1, x), 0.0) if abs(x) > abs(y) else (0.0, math.copysign(1, y))
                         if min(abs(x), abs(y)) < 64:
                             ways.setdefault((start, axis), (max(abs(x), abs(y)) * 0.8, cell, there))
-        kept = 0
-        for (start, heading), (_, cell, there) in sorted(ways.items(), key=lambda way: way[1][0])[:_TRIES]:
+        kept, tries = 0, _TRIES // 2 if any(each.footing.floors for each in pairs[0]) else _TRIES
+        for (start, heading), (_, cell, there) in sorted(ways.items(), key=lambda way: way[1][0])[:tries]:
             if kept < _KEPT and (leap := self._trace(cell, start, heading, there)):
                 is_fixed = not leap.reads
                 landing = self.land(leap, ()) if is_fixed else None
                 if landing or not is_fixed:
-                    kept += 1 + (landing is not None and not landing.is_tight)
+                    kept += 1 if landing and landing.is_tight else 2
                     yield leap
 
     def _trace(self, cell: Cell, start: Spot, heading: Point, there: Footing) -> Leap | None:
@@ -169,16 +172,25 @@ class Leaps:
         behind = [start]
         for spot in self._along(start.point, (-heading[0], -heading[1]), _LONGEST_RUN_UP // _STRIDE):
             footing, last = footings[spot.run], behind[-1]
-            crossed = self._terrain.crossed(footings[last.run], footing, last.point, spot.point)
-            if footing.drifts or footing.damage > here.damage or crossed != ():
-                break
+            if footing is not footings[last.run]:
+                crossed = self._terrain.crossed(footings[last.run], footing, last.point, spot.point)
+                if footing.drifts or footing.damage > here.damage or crossed != ():
+                    break
             behind.append(spot)
         self._work += 20
         over = {footings[spot.run] for spot in (start, *ahead[: gap + 1])}
         slots = frozenset(slot for footing in over for slot in footing.floors + footing.ceilings)
+        is_broad = all(self._is_broad(spot, heading) for spot in (start, ahead[min(gap + 1, len(ahead) - 1)]))
         every = {footings[spot.run] for spot in (*behind, *ahead)}
         reads = tuple({slot for footing in every for slot in footing.floors + footing.ceilings})
-        return Leap(cell, start, behind[1:], ahead, gap, slots, reads)
+        return Leap(cell, start, behind[1:], ahead, gap, slots, reads, is_broad)
+
+    def _is_broad(self, spot: Spot, heading: Point) -> bool:
+        space, (x, y) = self._space, spot.point
+        footing = space.footings[spot.run]
+        runs = (space.run_at(x + heading[1] * aside, y - heading[0] * aside) for aside in (-_LANE, _LANE))
+        others = (None if run is None else space.footings[run] for run in runs)
+        return all(each and (each.floor, each.floors) == (footing.floor, footing.floors) for each in others)
 
     def _along(self, point: Point, heading: Point, count: int) -> Iterator[Spot]:
         run_at = self._space.run_at

@@ -6,6 +6,7 @@ _RED = frozenset({"RedCard", "RedSkull", "KeyGreen", "ChexRedCard"})
 _BLUE = frozenset({"BlueCard", "BlueSkull", "KeyBlue", "ChexBlueCard"})
 _YELLOW = frozenset({"YellowCard", "YellowSkull", "KeyYellow", "ChexYellowCard"})
 _SKULLS = frozenset({"RedSkull", "BlueSkull", "YellowSkull"})
+_DOOM = _SKULLS | {"RedCard", "BlueCard", "YellowCard"}
 _COLOURS = (_RED, _BLUE, _YELLOW)
 KEYS = _RED | _BLUE | _YELLOW
 
@@ -13,7 +14,8 @@ KEYS = _RED | _BLUE | _YELLOW
 _LOCKS: dict[int, tuple[frozenset[str], ...]] = {
     **{1 + n: (colour - _SKULLS,) for n, colour in enumerate(_COLOURS)},
     **{4 + n: (colour & _SKULLS,) for n, colour in enumerate(_COLOURS)},
-    **{first + n: (colour,) for n, colour in enumerate(_COLOURS) for first in (129, 132)},
+    **{129 + n: (colour,) for n, colour in enumerate(_COLOURS)},
+    **{132 + n: (colour & _DOOM,) for n, colour in enumerate(_COLOURS)},
     100: (KEYS,),
     228: (KEYS,),
     229: _COLOURS,

@@ -11,6 +11,8 @@ Course = tuple[tuple[float, float], ...]
 """Times and heights, between which a floor or a ceiling moves steadily."""
 
 _DOOR_LIP, _CRUSHER_GAP = 4, 8
+# Such a floor never moves again, which its cycle slot records.
+_LOCKS_IN_HERETIC, _LOCKED = (Kind.FLOOR, Target.NEXT_FLOOR, Change.CLEAR), -0.5
 _MOVES_CEILING = frozenset({Kind.DOOR, Kind.CLOSE, Kind.CEILING, Kind.CRUSHER, Kind.STOP_CEILING})
 
 
@@ -88,6 +90,8 @@ class Movers:
         stage, kind, speed = self._stage, action.kind, action.speed
         above = stage.ceiling_slot(sector)
         slot = above if kind in _MOVES_CEILING else sector
+        if self._is_locked(slot, state):
+            return
         if kind in (Kind.STOP_FLOOR, Kind.STOP_CEILING, Kind.PERPETUAL, Kind.CRUSHER):
             yield from self._cycle(sector, slot, action, state)
             return
@@ -104,14 +108,18 @@ class Movers:
                 yield self._motion(slot, now, DOWN, speed, action.wait, *stops)
             case Kind.FLOOR | Kind.CEILING:
                 end = self._destination(action, sector, slot, line, state)
-                yield self._motion(slot, now, action.way, speed, 0, end)
+                yield self._motion(
+                    slot, now, action.way, speed, 0, self._within(slot, action.way, end, state)
+                )
+                if stage.is_heretic and (kind, action.target, action.change) == _LOCKS_IN_HERETIC:
+                    yield Motion(stage.cycle_slot(slot), (), _LOCKED)
                 if action.change:
                     yield Motion(
                         stage.damage_slot(sector), (), self._damage(action, sector, line, end, state)
                     )
             case Kind.LIFT:
                 end = self._destination(action, sector, slot, line, state)
-                end = now if (end - now) * action.way < 0 else end
+                end = now if (end - now) * action.way < 0 else self._within(slot, action.way, end, state)
                 yield self._motion(slot, now, action.way, speed, action.wait, end, now)
             case Kind.PART:
                 low = self._target(Target.LOWEST_FLOOR, sector, sector, DOWN, state)
@@ -132,6 +140,16 @@ class Movers:
                 yield self._motion(sector, now, DOWN, speed, 0, state[model])
                 yield self._motion(pool, state[pool], UP, speed, 0, state[model])
                 yield Motion(stage.damage_slot(pool), (), 0)
+
+    def _is_locked(self, slot: int, state: Heights) -> bool:
+        return self._stage.is_heretic and state[self._stage.cycle_slot(slot)] == _LOCKED
+
+    def _within(self, slot: int, way: int, end: float, state: Heights) -> float:
+        """A rising floor stops at its ceiling, and a falling ceiling at its floor."""
+        count = self._stage.count
+        if (slot < count) != (way == UP) or "compat_floormove" in self._stage.flags or math.isnan(end):
+            return end
+        return min(end, state[slot + count]) if slot < count else max(end, state[slot - count])
 
     def _motion(self, slot: int, now: float, way: int, speed: float, wait: int, *stops: float) -> Motion:
         if not all(map(math.isfinite, (now, *stops))):
@@ -222,8 +240,7 @@ class Movers:
         stage = self._stage
         names = [
             stage.workings.textures[sides[line]][upper]
-            for line in stage.lines_of[sector]
-            if None not in stage.beside[line]
+            for line in stage.joining_lines(sector)
             for sides in stage.layout.sides
         ]
         heights = [stage.texture_heights.get(name, -1) for name in names if name not in ("-", "")]
@@ -250,7 +267,9 @@ class Movers:
             taken.add(step)
             yield step
             behind = (
-                back for front, back in map(stage.beside.__getitem__, stage.lines_of[step]) if front == step
+                back
+                for front, back in map(stage.beside.__getitem__, stage.joining_lines(step))
+                if front == step
             )
             step = next(
                 (
@@ -269,14 +288,19 @@ class Movers:
         height = state[sector]
         for step in self._steps(sector, action, taken):
             height += way * action.amount
-            yield self._motion(step, state[step], way, action.speed, 0, height)
+            end = math.nan if self._is_locked(step, state) else self._within(step, way, height, state)
+            yield self._motion(step, state[step], way, action.speed, 0, end)
 
     def _donut(self, pillar: int) -> list[int]:
         """The pillar, the pool around it, and the sector beyond, as far as there are such."""
         stage = self._stage
         first = stage.beside[stage.lines_of[pillar][0]] if stage.lines_of[pillar] else (None,)
-        pool = None if None in first else next((each for each in first if each != pillar), None)
+        pool = (
+            None
+            if stage.joining_lines(pillar)[:1] != stage.lines_of[pillar][:1]
+            else next((each for each in first if each != pillar), None)
+        )
         if pool is None:
             return [pillar]
-        beyond = (stage.beside[line][1] for line in stage.lines_of[pool])
+        beyond = (stage.beside[line][1] for line in stage.joining_lines(pool))
         return [pillar, pool, *[each for each in beyond if each is not None and each != pillar][:1]]

@@ -250,7 +250,7 @@ class Reach:
                 point = space.nearest_in(run, x)
                 if (through := self._sight(point, target, line)) is None:
                     angles.remove(angle)
-                elif not any(self._is_shot(each) for _, each in through):
+                elif not any(self._takes_shot(each) for _, each in through):
                     counts[area] += 1
                     yield Aim(Spot(point, run), target, through)
 
@@ -291,9 +291,11 @@ class Reach:
         is_switch = action is None or action.trigger is Trigger.USE
         return "compat_useblocking" in stage.flags or (is_switch and stage.side_of(line, point) == 0)
 
-    def _is_shot(self, line: int) -> bool:
+    def _takes_shot(self, line: int) -> bool:
         action = self._stage.workings.actions.get(line)
-        return action is not None and action.trigger is Trigger.SHOOT
+        return line in self._stage.workings.unflagged or (
+            action is not None and action.trigger is Trigger.SHOOT
+        )
 
 
 def _block(point: Point) -> tuple[int, int]:

@@ -7,6 +7,7 @@ something new, goes back for what that playthrough spoiled, and stops when a run
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from itertools import combinations, count
@@ -27,6 +28,7 @@ _LEAST_PATIENCE, _PATIENCE = 8, 32
 """How many fruitless tries in a row end the search for one set of keys: with no hope, and with some."""
 _START_REACH = 12
 _DAMAGE_OF_NOTE = 8
+_MOST_VALUES = 16
 
 
 @dataclass(slots=True, eq=False)
@@ -60,6 +62,8 @@ class _Knowledge:
     goals: set[int] = field(default_factory=set)
     areas: set[int] = field(default_factory=set)
     facts: set[Fact] = field(default_factory=set)
+    values: Counter[int] = field(default_factory=Counter)
+    """By slot: how many of the facts this search has added."""
     at_locks: dict[int, list[Waypoint]] = field(default_factory=dict)
     """By lock: the first and the farthest waypoints from which it was reached."""
     farthest: Waypoint | None = None
@@ -278,7 +282,9 @@ class Search:
             for slot, value in move.changes
         )
         hurt = lead.damage // 16 / 8
-        if move.area not in knowledge.areas or not knowledge.facts.issuperset(move.changes):
+        # A floor that rises a little at each press would be new for ever.
+        news = (each for each in move.changes if each not in knowledge.facts)
+        if move.area not in knowledge.areas or any(knowledge.values[slot] < _MOST_VALUES for slot, _ in news):
             return hurt, shuts, move.risk // 3
         is_old = branches.waypoint.facts.issuperset(move.changes)
         return 1 + hurt + is_old + branches.taken + branches.stale / 8, shuts, move.risk // 3
@@ -295,12 +301,16 @@ class Search:
         return Waypoint(waypoint, lead, keys, changed, move.spot, lead.damage, facts, waypoint.depth + 1)
 
     def _learn(self, knowledge: _Knowledge, waypoint: Waypoint, keys: Keys, flood: Flood) -> bool:
-        before = len(knowledge.goals), len(knowledge.areas), len(knowledge.facts)
+        before = len(knowledge.goals), len(knowledge.areas)
+        is_fruitful = False
         self.claims += (Claim(goal, keys, waypoint) for goal in flood.goals if goal not in knowledge.goals)
         knowledge.goals.update(flood.goals)
         knowledge.areas.update(flood.came)
+        for slot, _ in waypoint.facts - knowledge.facts:
+            knowledge.values[slot] += 1
+            is_fruitful = is_fruitful or knowledge.values[slot] <= _MOST_VALUES
         knowledge.facts.update(waypoint.facts)
-        is_fruitful = before != (len(knowledge.goals), len(knowledge.areas), len(knowledge.facts))
+        is_fruitful = is_fruitful or before != (len(knowledge.goals), len(knowledge.areas))
         if knowledge.farthest is None or len(waypoint.facts) > len(knowledge.farthest.facts):
             knowledge.farthest = waypoint
         for lock, areas in self._lock_areas.items():

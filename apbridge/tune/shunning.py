@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from apbridge.tune.movers import Movers
+from apbridge.tune.player import HEIGHT, STEP
 from apbridge.tune.stage import Stage
 from apbridge.wads.maps.actions import DOWN, UP, Action, Kind, Target, Trigger
+from apbridge.wads.maps.layout import Thing
 
 _TOO_FAST_TO_CROSS = 6
+_DRIFT_IN_MUD = 15
 
 
 def shun(stage: Stage) -> None:
@@ -21,8 +24,12 @@ def shun(stage: Stage) -> None:
     _add_conveyors(stage)
     for action, line in workings.stray_actions:
         _shun_moved(stage, action, line, "actions that things set off")
-    for line in _doll_lines(stage):
+    closets = [_closet(stage, doll) for doll in stage.dolls]
+    for line in sorted({line for closet in closets for line in _doll_lines(stage, closet)}):
         _shun_moved(stage, workings.actions[line], line, "voodoo dolls")
+    for closet in closets:
+        if any(workings.actions[line].kind is Kind.EXIT for line in _doll_lines(stage, closet)):
+            _keep_shut(stage, closet, closets)
     _spare_dolls(stage)
 
 
@@ -30,7 +37,9 @@ def _add_conveyors(stage: Stage) -> None:
     grounds = stage.workings.grounds
     for tag, speed in stage.workings.drifts.items():
         for sector in stage.tagged.get(tag, ()):
-            grounds[sector] = grounds[sector]._replace(drifts=True)
+            grounds[sector] = grounds[sector]._replace(
+                drifts=_DRIFT_IN_MUD if tag in stage.workings.muddy else 1
+            )
             if speed:
                 stage.carrying.add(sector)
             if speed > _TOO_FAST_TO_CROSS:
@@ -62,26 +71,43 @@ def _spare_dolls(stage: Stage) -> None:
             actions[line] = replace(action, kind=Kind.UNKNOWN)
 
 
-def _doll_lines(stage: Stage) -> Iterator[int]:
-    """The lines that a second start for player 1 could be carried over: all in its closet."""
-    player = stage.sector_at((stage.start.x, stage.start.y))
-    sectors = [stage.sector_at((doll.x, doll.y)) for doll in stage.dolls]
-    sectors = [
-        sector for sector in sectors if not stage.carrying.isdisjoint((sector, *stage.neighbours(sector)))
-    ]
+def _closet(stage: Stage, doll: Thing) -> list[int]:
+    """The sectors that a second start for player 1 could be carried through."""
+
+    def carries(sector: int) -> bool:
+        return any(stage.workings.grounds[each].drifts for each in (sector, *stage.neighbours(sector)))
+
+    home = stage.sector_at((doll.x, doll.y))
+    sectors = [home] if carries(home) else []
     seen = set(sectors)
     for sector in sectors:
-        for line in stage.lines_of[sector]:
-            action = stage.workings.actions.get(line)
-            if action is None or action.trigger is not Trigger.WALK:
-                continue
-            yield line
+        beyond = set(stage.neighbours(sector)) if carries(sector) else set()
+        for line in _doll_lines(stage, [sector]):
+            action = stage.workings.actions[line]
             if action.kind is Kind.TELEPORT:
-                beyond = [each for each in stage.tagged.get(action.tag, ()) if each not in seen]
-                seen.update(beyond)
-                sectors += beyond
-        # Only a conveyor takes a doll any farther.
-        if sector != player and not stage.carrying.isdisjoint((sector, *stage.neighbours(sector))):
-            beyond = [each for each in set(stage.neighbours(sector)) if each not in seen]
-            seen.update(beyond)
-            sectors += beyond
+                pads = (each for each in stage.landings if action.tid and each.tid == action.tid)
+                beyond.update(stage.tagged.get(action.tag, ()) if action.tag else ())
+                beyond.update(stage.sector_at((pad.x, pad.y)) for pad in pads)
+            elif action.kind is Kind.LINE_TELEPORT:
+                twins = (n for n, each in enumerate(stage.layout.line_ids) if each == action.tag)
+                beyond.update(each for twin in twins for each in stage.beside[twin] if each is not None)
+        sectors += sorted(beyond - seen)
+        seen |= beyond
+    return sectors
+
+
+def _doll_lines(stage: Stage, closet: list[int]) -> Iterator[int]:
+    actions = stage.workings.actions
+    lines = (line for sector in closet for line in stage.lines_of[sector])
+    return (line for line in lines if line in actions and actions[line].trigger is Trigger.WALK)
+
+
+def _keep_shut(stage: Stage, closet: list[int], closets: list[list[int]]) -> None:
+    """A doll that can end the level must be held back by a gate, which no route may open."""
+    (floors, ceilings), actions = stage.layout.heights, stage.workings.actions
+    gates = {n for n in closet if ceilings[n] - floors[n] < HEIGHT or floors[n] > floors[closet[0]] + STEP}
+    openers = {line for line in actions if not gates.isdisjoint(stage.sectors_of(actions[line], line))}
+    if not gates or any(line in openers for each in closets for line in _doll_lines(stage, each)):
+        stage.oddities.append("a voodoo doll that can end the level")
+    for line in openers:
+        actions[line] = replace(actions[line], kind=Kind.UNKNOWN)

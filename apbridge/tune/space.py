@@ -34,7 +34,7 @@ class Footing(NamedTuple):
     ceiling: float
     """The highest floor and the lowest ceiling of those that never move."""
     damage: float
-    drifts: bool
+    drifts: int
     floors: tuple[int, ...]
     ceilings: tuple[int, ...]
     """The slots of those that can."""
@@ -324,7 +324,7 @@ class Space:
                 floor,
                 ceiling,
                 max(part.damage for part in parts if part.floor == floor),
-                any(part.drifts for part in parts),
+                max(part.drifts for part in parts),
                 tuple(sorted({slot for part in parts for slot in part.floors})),
                 tuple(sorted({slot for part in parts for slot in part.ceilings})),
                 tuple(sorted(side for part in parts for side in part.sides)),

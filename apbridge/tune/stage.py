@@ -81,6 +81,7 @@ class Stage:
     """The other starts for player 1."""
     bosses: list[Boss] = field(default_factory=list)
     texture_heights: Mapping[str, int] = field(default_factory=dict)
+    is_heretic: bool = False
     flags: frozenset[str] = frozenset()
     shunned: dict[int, str] = field(default_factory=dict)
     """Sectors that no route may touch, and why."""
@@ -147,9 +148,15 @@ class Stage:
             state[slot] = UNKNOWN_FLOOR if slot < self.count else UNKNOWN_CEILING
         return state
 
+    def joining_lines(self, sector: int) -> list[int]:
+        """Those with a neighbour behind them."""
+        lines = self.lines_of[sector]
+        return [
+            line for line in lines if None not in self.beside[line] and line not in self.workings.unflagged
+        ]
+
     def neighbours(self, sector: int) -> Iterator[int]:
-        for line in self.lines_of[sector]:
-            front, back = self.beside[line]
+        for front, back in map(self.beside.__getitem__, self.joining_lines(sector)):
             if front is not None and back is not None and front != back:
                 yield back if front == sector else front
 

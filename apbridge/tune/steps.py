@@ -7,7 +7,7 @@ from typing import NamedTuple
 from apbridge.tune.firing import Firing, Outcome
 from apbridge.tune.leaps import Landing, Leap
 from apbridge.tune.openings import Opening, Openings, Switch, Vigil, Visit, slots_of
-from apbridge.tune.player import HEIGHT, MOST_DAMAGE, PACE, START_UP, STEP, WINDOW, distance, fall_time
+from apbridge.tune.player import HEIGHT, MOST_DAMAGE, PACE, START_UP, STEP, WINDOW, Point, distance, fall_time
 from apbridge.tune.scenes import STILL, Scene
 from apbridge.tune.space import Footing
 from apbridge.tune.stage import Heights
@@ -71,7 +71,7 @@ class Stepper:
 
     def begin(self, opening: Opening, state: Heights, found: Found) -> Runner | None:
         cell = self._cell_of[opening.start.run]
-        lead = self.harm(cell.footing, state) * distance(cell.middle, opening.start.point) / PACE
+        lead = self.harm(cell.footing, state) * _time_across(cell.footing, cell.middle, opening.start.point)
         return self.take(Runner(0, opening.start, STILL, lead, ()), opening, state, found)
 
     def take(self, runner: Runner, opening: Opening, state: Heights, found: Found) -> Runner | None:
@@ -80,7 +80,7 @@ class Stepper:
         if opening in self._openings.shunned:
             return None
         scene, footing = runner.scene, self._footings[opening.start.run]
-        arrival = runner.time + distance(runner.spot.point, opening.start.point) / PACE * (1 + footing.drifts)
+        arrival = runner.time + _time_across(footing, runner.spot.point, opening.start.point)
         if isinstance(opening, Link) and opening.is_plain:
             return self._stroll(runner, opening, arrival)
         self.work += 3
@@ -108,7 +108,8 @@ class Stepper:
             time += START_UP / 2 if runner.steps else 0
             outcome = self._firing.use(opening, scene, time, state)
             after = time + START_UP + _SHOT_TIME * opening.is_shot
-            if outcome == (scene, None, False):
+            # A boss takes a long time to kill.
+            if outcome == (scene, None, False) or (opening.line is None and self.harm(footing, now)):
                 return None
         elif isinstance(opening, Vigil):
             outcome, after = self._firing.watch(opening, scene, state), START_UP
@@ -145,7 +146,7 @@ class Stepper:
                 if not ceiling - floor >= HEIGHT:
                     return False
                 harm = max(harm, self.harm(footing, now))
-        wait = max(scene.until - runner.time, 0) + distance(runner.spot.point, cell.middle) / PACE
+        wait = max(scene.until - runner.time, 0) + _time_across(footing, runner.spot.point, cell.middle)
         damage, changes = runner.damage + harm * wait, scene.changes(state)
         rival = found.get((cell.area, changes))
         if damage <= MOST_DAMAGE and (rival is None or damage < rival.damage):
@@ -212,8 +213,12 @@ class Stepper:
         return None
 
 
+def _time_across(footing: Footing, start: Point, end: Point) -> float:
+    return distance(start, end) / PACE * (1 + footing.drifts)
+
+
 def _time_over(link: Link, drop: float) -> float:
-    return distance(link.start.point, link.end.point) / PACE + (fall_time(drop) if drop > STEP else 0)
+    return _time_across(link.here, link.start.point, link.end.point) + (fall_time(drop) if drop > STEP else 0)
 
 
 def _slots(opening: Opening) -> frozenset[int]:

@@ -46,7 +46,7 @@ class Teleports:
         if not choices or (action.tid and len(choices) > 1):
             return None
         sector, thing = self._landings[choices[0]]
-        if thing.skills & self._stage.skills != self._stage.skills or thing.height:
+        if thing.skills & self._stage.skills != self._stage.skills or thing.height or not thing.single:
             return None
         return self._terrain.spot_near((thing.x, thing.y), self._stage.layout.heights[0][sector])
 

@@ -148,6 +148,8 @@ class Terrain:
     def _add_brinks(self, steps: list[tuple[int, int]]) -> None:
         footings, alike = self.space.footings, defaultdict(list)
         for high, low in steps:
+            if footings[high].damage:
+                continue
             way = self.space.rows[high] - self.space.rows[low] or 2 * (high - low)
             alike[self.cell_of[high], footings[high].floor, footings[low].floor, way].append((high, low))
         for (cell, _, below, _), choices in alike.items():

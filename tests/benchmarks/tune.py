@@ -46,7 +46,7 @@ def tune(title, *arguments):
         clock, cpu = time.perf_counter() - started, sum(os.times()[2:4]) - before
         print(f"{title}: {clock:.1f} s, CPU {cpu:.1f} s, {most:.0f} MB")
         for said in log.read_text().splitlines():
-            if said.startswith(("Map ", "Total")) or ", as " in said or "walker" in said:
+            if said.startswith(("Map ", "Total", "Walked")) or ", as " in said or "walker" in said:
                 print(f"    {said}", flush=True)
         claims = defaultdict(list)
         for record in files.read(output):

@@ -8,12 +8,11 @@ from tests.tune.cases import CASES, FREE, PILLAR, Case, hall
 from tests.tune.conftest import needs_of
 from tests.tune.mazes import maze
 from tests.tune.plans import Box, Line
+from tests.tune.quirks import with_lumps
 
 
 def with_lump(name, text, **more):
-    case = hall(FREE, **more)
-    case.others.append((name, text))
-    return case
+    return with_lumps(hall(FREE, **more), **{name: text})
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,10 @@
 import pytest
 
-from tests.tune.cases import CASES
+from tests.tune.cases import CASES as PLAIN
 from tests.tune.conftest import needs_of
+from tests.tune.quirks import QUIRKS
+
+CASES = PLAIN | QUIRKS
 
 
 @pytest.mark.parametrize("name", CASES)

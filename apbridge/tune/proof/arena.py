@@ -21,7 +21,10 @@ _BINARY_LUMPS = ("THINGS", "LINEDEFS", "SIDEDEFS", "VERTEXES", "SEGS", "SSECTORS
 _THING_BLOCK = re.compile(r'\bthing\s*\{(?:"(?:[^"\\]|\\.)*"|[^"}])*\}', re.IGNORECASE)
 _PLAIN_NAME = re.compile(r"[\w\[\]^-]{2,8}", re.ASCII)
 _FLAGS = {
-    **{flag: flag for flag in (*BOSS_ACTIONS, "map07special", "compat_stairs", "compat_useblocking")},
+    **{
+        flag: flag
+        for flag in (*BOSS_ACTIONS, "map07special", "compat_stairs", "compat_useblocking", "compat_floormove")
+    },
     **{f"{boss}special": f"{boss}special" for boss in ("ironlich", "minotaur", "dsparil")},
     **dict.fromkeys(("baronspecial", "e1m8special"), "baronspecial"),
     **dict.fromkeys(("cyberdemonspecial", "e2m8special", "e4m6special"), "cyberdemonspecial"),

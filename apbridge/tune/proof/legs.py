@@ -112,7 +112,7 @@ class Legs:
                 return
             engine.push(-engine.speed_x, -engine.speed_y)
 
-    def stay(self, point: Point, until: float, drifts: bool) -> None:
+    def stay(self, point: Point, until: float, drifts: int) -> None:
         engine = self._engine
         while drifts and engine.tic < until and not engine.is_over:
             engine.push(

@@ -35,6 +35,8 @@ class Corner:
 class Paths:
     def __init__(self, terrain: Terrain) -> None:
         self._terrain, self._space = terrain, terrain.space
+        self.wariness = 0.0
+        """How far to go out of the way to keep one step clear of an edge."""
 
     def between(self, start: Spot, end: Spot) -> list[Spot]:
         """Within one area, along rows and from row to row, keeping clear of its edges. Without `start`."""
@@ -59,7 +61,7 @@ class Paths:
                     not self._is_safe(footings[other], there[0] + x, there[1] + y)
                     for x, y in ((0, SPACING), (0, -SPACING), (_ELBOW_ROOM, 0), (-_ELBOW_ROOM, 0))
                 )
-                further = cost + distance(point, there) + 12 * tight
+                further = cost + distance(point, there) + self.wariness * tight
                 heapq.heappush(
                     queue, (further + 1.3 * distance(there, end.point), further, other, there, run)
                 )

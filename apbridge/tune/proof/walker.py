@@ -18,6 +18,8 @@ from apbridge.tune.terrain import Link, Spot
 
 _FULL_SPEED, _CAREFUL_SPEED = 16.7, 6
 _SPARE_TICS = 4
+_WARINESS = (12, 60, 200)
+_RECOVERIES = 2
 _TOO_NEAR_TO_STOP = 48
 _TELEPORT_FREEZE = 18
 _SHOT_DELAY, _SHOT_TICS = 5, 20
@@ -43,7 +45,7 @@ class Walker:
         cycle to wait beside a crusher or a perpetual lift, whose timing the walker cannot see.
         """
         self._corners, self._steps, self._care = [Corner(start, 0)], [], care
-        self._still_at = 0
+        self._still_at, self._paths.wariness = 0, _WARINESS[care]
         is_owed_a_wait = False
         for move, after in zip_longest(moves, moves[1:]):
             is_race = move.steps[-1].outcome.scene.until > 0
@@ -181,8 +183,25 @@ class Walker:
 
     def _run(self, *, teleports: bool = False) -> None:
         corners, self._corners = self._corners, [Corner(self._corners[-1].spot, self._corners[-1].step)]
-        if len(corners) > 1:
-            self._legs.run(self._paths.straighten(corners), self._passed, teleports=teleports)
+        for tries_left in range(_RECOVERIES, -1, -1) if len(corners) > 1 else ():
+            try:
+                return self._legs.run(self._paths.straighten(corners), self._passed, teleports=teleports)
+            except Stumble as stumble:
+                if not (tries_left and (corners := self._recover(corners, stumble.step))):
+                    raise
+        return None
+
+    def _recover(self, corners: list[Corner], step: int) -> list[Corner]:
+        """A new way to the step, for a player who has strayed but is still in its area."""
+        engine, cell_of = self._engine, self._terrain.cell_of
+        self._legs.halt()
+        here, target = self._terrain.spot_near(engine.point, engine.z), self._steps[step].opening.start
+        at = next((n for n, each in enumerate(corners) if each.step == step and each.spot == target), None)
+        if here is None or at is None or cell_of[here.run].area != cell_of[target.run].area:
+            return []
+        self._paths.wariness = _WARINESS[-1]
+        way = [Spot(engine.point, here.run), *self._paths.between(here, target)[:-1]]
+        return [*(Corner(spot, step) for spot in way), *corners[at:]]
 
     def _passed(self, corner: Corner) -> None:
         if corner.fires:

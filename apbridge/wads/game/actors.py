@@ -31,10 +31,11 @@ class Actor:
     height: float = 16
     radius: float = 20
     solid: bool = False
-    """Not set for the games' own monsters."""
     shootable: bool = False
     health: int = 0
     """Only if DEHACKED sets it."""
+    is_rewired: bool = False
+    """Whether DEHACKED has changed which frames it goes through, or what they do."""
     sprite: str = ""
     """The engine leaves the thing out if the files lack this sprite."""
     state: int = 0
@@ -59,18 +60,23 @@ class Actors:
     """The class names of the numbers that belong to DECORATE or ZScript."""
     amounts: dict[str, int] = field(default_factory=dict)
     """What DEHACKED's Misc section sets, such as `soulsphere health`."""
-    replaced: set[str] = field(default_factory=set)
-    """The classes that DECORATE or ZScript replaces, in lower case."""
+    replaced: dict[str, str] = field(default_factory=dict)
+    """The classes that DECORATE or ZScript replaces, and with what, in lower case."""
     parents: dict[str, str] = field(default_factory=dict)
     """Of each class in DECORATE or ZScript, all in lower case."""
 
     def seems_an_item(self, name: str) -> bool:
         """By its ancestry, as far as the files and these tables show it."""
+        name = self.ancestor(name)
+        return self.by_name[name].pickup if name in self.by_name else bool(_ITEM_CLASS.search(name))
+
+    def ancestor(self, name: str) -> str:
+        """The first that the files do not define, in lower case."""
         name, seen = name.lower(), set()
         while name in self.parents and name not in seen:
             seen.add(name)
             name = self.parents[name]
-        return self.by_name[name].pickup if name in self.by_name else bool(_ITEM_CLASS.search(name))
+        return name
 
     def number(self, number: int, name: str) -> None:
         self.by_number.pop(number, None)
@@ -100,6 +106,8 @@ def stock_actors(things: tuple[str, ...]) -> Actors:
                 actors.by_patch[int(row["patch"])] = actor
             if row["number"] and (game in things or int(row["number"]) in _IN_EVERY_GAME):
                 actors.by_number[int(row["number"])] = actor
+    for actor in actors.by_name.values():
+        actor.solid = actor.shootable = actor.monster
     for row in table(__file__, "solids"):
         for name in row["classes"].lower().split():
             actor = actors.by_name[name]

@@ -1,6 +1,7 @@
 """DEHACKED and BEX patches: their strings, and their changes to what things are."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -45,6 +46,9 @@ class Patcher:
             for actor in pickups
             for frame in range(_FRAMES.get(actor.sprite, 1))
         }
+        self._by_first_frame = sorted(
+            ((a.state, a) for a in actors.by_patch.values()), key=lambda each: each[0]
+        )
         self._owners = {state: self._pickups[self._sprites[n]] for state, n in self._sprite_of_state.items()}
         for name, first, last in _WEAPON_FRAMES:
             owner = actors.by_name.get(name) or Actor(name, pickup=True)
@@ -79,16 +83,20 @@ class Patcher:
                     self._touch(first)
                     numbers = {key: _number(value) for key, value in self._fields(patch).items()}
                     self._frames.fields.setdefault(first, {}).update(numbers)
+                    if "next frame" in numbers:
+                        self._rewire(first)
                     if (sprite := numbers.get("sprite number")) is not None:
                         self._sprite_of_state[first] = sprite
                 case "weapon":
                     self._fields(patch)
                 case "pointer":
                     self._touch(frame := _number(heading[-1]))
+                    self._rewire(frame)
                     self._frames.actions.pop(frame, None)
                 case "[codeptr]":
                     for key, action in patch.fields():
                         self._touch(frame := _number(key.removeprefix("frame").strip()))
+                        self._rewire(frame)
                         self._frames.actions[frame] = action.lower().removeprefix("a_")
                 case "misc":
                     self._actors.amounts |= {key: _number(value) for key, value in patch.fields()}
@@ -126,6 +134,11 @@ class Patcher:
         if owner := self._owners.get(state):
             self._touched[owner] = None
 
+    def _rewire(self, frame: int) -> None:
+        """Each of the game's own things has the frames from its first up to the next thing's."""
+        if at := bisect_right(self._by_first_frame, frame, key=lambda each: each[0]):
+            self._by_first_frame[at - 1][1].is_rewired = True
+
     def _fields(self, patch: "_Patch") -> dict[str, str]:
         fields = dict(patch.fields())
         for key, value in fields.items():
@@ -147,6 +160,7 @@ class Patcher:
                 bool(bits & b) for b in _BITS.values()
             )
             actor.solid, actor.shootable = (bool(bits & b) for b in _BODY_BITS.values())
+        actor.is_rewired |= "death frame" in fields or "exploding frame" in fields
         if "hit points" in fields:
             actor.health = _number(fields["hit points"])
         if "width" in fields:

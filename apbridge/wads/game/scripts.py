@@ -30,7 +30,7 @@ def review_classes(lump: Lump, actors: Actors, find: Callable[[str], Lump | None
     others: list[str] = []
     for name, rest in classes:
         if replaced := _REPLACES.search(rest):
-            actors.replaced.add(replaced[1].lower())
+            actors.replaced[replaced[1].lower()] = name.lower()
             is_item = actors.seems_an_item(replaced[1]) or actors.seems_an_item(name)
             (of_items if is_item else others).append(f"{name} replaces {replaced[1]}")
         if number := _NUMBER.search(rest):

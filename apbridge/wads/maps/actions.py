@@ -109,6 +109,13 @@ def doom_action(special: int, tag: int, family: str) -> Action | None:
     return replace(action, tag=0 if is_manual else tag)
 
 
+def is_for_monsters_too(special: int) -> bool:
+    """Of Boom's generalized lines."""
+    if special >= 0x4000:
+        return special & 0xC20 == 0x20
+    return bool(special & 0x80) if special >= 0x3C00 else 0x2F80 <= special < 0x3800 and bool(special & 0x20)
+
+
 def hexen_action(special: int, arguments: Sequence[int], trigger: Trigger, repeats: bool) -> Action | None:
     """None for a line that changes nothing that a player could walk on."""
     unknown = Action(Kind.UNKNOWN, trigger, repeats, arguments[0])
@@ -191,13 +198,14 @@ def _generalized(special: int) -> Action:
     if special >= 0x4000:
         is_floor = special >= 0x6000
         copied = Change.MODEL if bits(5) else Change.TRIGGER
+        changes = (Change.NONE, copied) if is_floor else (copied, Change.NONE)
         return replace(
             base,
             kind=Kind.FLOOR if is_floor else Kind.CEILING,
             way=UP if bits(6) else DOWN,
             target=(_FLOOR_TARGETS if is_floor else _CEILING_TARGETS)[bits(7, 3)],
             amount={6: 24, 7: 32}.get(bits(7, 3), 0),
-            change=(Change.NONE, Change.CLEAR, Change.NONE, copied)[bits(10, 2)],
+            change=(Change.NONE, Change.CLEAR, *changes)[bits(10, 2)],
         )
     if special >= 0x3C00:
         wait = 0 if bits(5) else (35, 148, 301, 1050)[bits(8, 2)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from apbridge.wads.map_lumps import MapLumps
-from apbridge.wads.maps.actions import Action, Kind, Trigger, doom_action, hexen_action
+from apbridge.wads.maps.actions import Action, Kind, Trigger, doom_action, hexen_action, is_for_monsters_too
 from apbridge.wads.maps.binary import shorts, whole
 from apbridge.wads.maps.layout import Layout
 from apbridge.wads.maps.udmf import Block, TextMap, numbering_of
@@ -28,12 +28,16 @@ _ZDOOM_DAMAGE = {
     116: 20,
 }
 _DOOM_3D_FLOORS = frozenset({281, 289, *range(300, 307), 332, *range(400, 409), *range(413, 418)})
-_DOOM_DRIFTS = frozenset({216, 217, 223, 224, 225, 226, 247, 248, 252, 253})
+_DOOM_DRIFTS = frozenset({216, 217, 224, 225, 226, 247, 248, 252, 253})
 _BEYOND_LINES = {
     **dict.fromkeys((1, 5), "polyobjects"),
     **dict.fromkeys((57, 156, 301), "portals"),
     **dict.fromkeys((48, 51), "linked sectors"),
 }
+_TWO_SIDED = 4
+# In Hexen's format, these specials have further flags for their line in one argument.
+_FLAG_ARGUMENTS, _RAILINGS = {121: 1, 208: 3}, 0x22
+_USUAL_FRICTION = 100
 _HEXEN_TRIGGERS = {0: Trigger.WALK, 1: Trigger.USE, 3: Trigger.SHOOT, 6: Trigger.USE}
 _UDMF_TRIGGERS = {
     "playercross": Trigger.WALK,
@@ -48,8 +52,8 @@ class Ground(NamedTuple):
 
     damage: float = 0
     """In 32 tics."""
-    drifts: bool = False
-    """Ice, a current or a wind."""
+    drifts: int = 0
+    """For ice, mud, a current or a wind: how much longer the way takes, as a multiple."""
     exits: bool = False
     closes: bool = False
     """By itself, 30 seconds into the level."""
@@ -63,6 +67,8 @@ class Workings:
     """Lines that stop a player even if they have two sides."""
     opaque: set[int] = field(default_factory=set)
     """Lines that stop a shot or a press even if they have two sides."""
+    unflagged: set[int] = field(default_factory=set)
+    """Lines without the flag for two sides. Whatever lies behind one is no neighbour, and cannot be shot."""
     with_special: set[int] = field(default_factory=set)
     passing_use: set[int] = field(default_factory=set)
     """Switches through which a press goes on to the next."""
@@ -75,6 +81,10 @@ class Workings:
     """By tag: how fast a conveyor or a wind carries things, in units a tic."""
     stray_actions: list[tuple[Action, int | None]] = field(default_factory=list)
     """What a player does not choose: the actions of things, and of lines for monsters, missiles and bumps."""
+    muddy: set[int] = field(default_factory=set)
+    """Tags."""
+    dormant: set[tuple[float, float]] = field(default_factory=set)
+    """Where there are things that cannot be hurt."""
     odd_tags: dict[int, str] = field(default_factory=dict)
     odd_sectors: dict[int, str] = field(default_factory=dict)
     oddities: set[str] = field(default_factory=set)
@@ -111,6 +121,8 @@ class _Reader:
             # An editor that sets bit 11 has set the later ports' bits by accident too.
             if flags & (0x0001 if flags & 0x0800 else 0x2401):
                 workings.blocking.add(line)
+            if not flags & _TWO_SIDED:
+                workings.unflagged.add(line)
             if flags & 0x0A00 == 0x0200:
                 workings.passing_use.add(line)
             self._doom_line(line, special, tag, family)
@@ -120,13 +132,21 @@ class _Reader:
         for line, (flags, special, *arguments) in enumerate(records):
             if flags & 0xC001:
                 self.workings.blocking.add(line)
+            if not flags & _TWO_SIDED:
+                self.workings.unflagged.add(line)
+            if special in _FLAG_ARGUMENTS and arguments[_FLAG_ARGUMENTS[special]] & _RAILINGS:
+                self.workings.blocking.add(line)
             if flags & 0x8000:
                 self.workings.opaque.add(line)
             if flags >> 10 & 7 == 6:
                 self.workings.passing_use.add(line)
             trigger = _HEXEN_TRIGGERS.get(flags >> 10 & 7)
             self._hexen_line(line, special, arguments, trigger, bool(flags & 0x200))
-        for special, *arguments in struct.iter_unpack("<14x6B", whole(lumps.read("THINGS"), 20)):
+        for x, y, flags, special, *arguments in struct.iter_unpack(
+            "<2xhh6xH6B", whole(lumps.read("THINGS"), 20)
+        ):
+            if flags & 0x10:
+                self.workings.dormant.add((x, y))
             self._thing(special, arguments)
 
     def read_text(self, text: TextMap, family: str) -> None:
@@ -149,14 +169,18 @@ class _Reader:
             self._text_line(number, line, numbering)
         if numbering == "zdoom":
             for thing in text.blocks["thing"]:
+                if thing.flag("dormant"):
+                    workings.dormant.add(thing.point())
                 self._thing(thing.whole("special"), [thing.whole(f"arg{n}") for n in range(5)])
 
     def _text_line(self, number: int, line: Block, numbering: str) -> None:
         workings = self.workings
-        if any(map(line.flag, ("blocking", "blockplayers", "blockeverything", "midtex3d"))):
+        if any(map(line.flag, ("blocking", "blockplayers", "blockeverything", "midtex3d", "jumpover"))):
             workings.blocking.add(number)
         if any(map(line.flag, ("blockeverything", "blockuse", "blockhitscan"))):
             workings.opaque.add(number)
+        if not line.flag("twosided"):
+            workings.unflagged.add(number)
         if line.flag("passuse"):
             workings.passing_use.add(number)
         if line.flag("firstsideonly"):
@@ -184,12 +208,17 @@ class _Reader:
         workings.with_special.add(line)
         if action := doom_action(special, tag, family):
             workings.actions[line] = action
+            if action.trigger is Trigger.WALK and not action.wait and is_for_monsters_too(special):
+                workings.stray_actions.append((action, line))
         elif special in _DOOM_3D_FLOORS:
             workings.odd_tags[tag] = "3D floors"
         elif special in (333, 335):
             workings.odd_tags[tag] = "gravity or damage set by a line"
+        elif special == 223:
+            self._friction(tag, self._length(line))
         elif special in _DOOM_DRIFTS:
-            self._drift(tag, 0 if special == 223 else self._length(line) / 32)
+            # The first two gather speed for as long as they run.
+            self._drift(tag, math.inf if special in (216, 217) else self._length(line) / 32)
 
     def _hexen_line(
         self, line: int, special: int, arguments: list[int], trigger: Trigger | None, repeats: bool
@@ -205,9 +234,11 @@ class _Reader:
         elif special == 190:
             if arguments[1] in (0, 2):
                 workings.odd_tags[tag] = "gravity or damage set by a line"
-        elif special in (218, 219, 220, 223, 227):
+        elif special == 219:
+            self._friction(tag, arguments[1] or self._length(line))
+        elif special in (218, 220, 223, 227):
             if special != 223 or arguments[2]:
-                self._drift(tag, 0 if special == 219 else max(self._length(line), *arguments[1:]) / 32)
+                self._drift(tag, max(self._length(line), *arguments[1:]) / 32)
         elif action := hexen_action(special, arguments, trigger or Trigger.WALK, repeats):
             if trigger:
                 workings.actions[line] = action
@@ -217,6 +248,11 @@ class _Reader:
     def _thing(self, special: int, arguments: list[int]) -> None:
         if action := hexen_action(special, arguments, Trigger.SHOOT, repeats=False):
             self.workings.stray_actions.append((action, None))
+
+    def _friction(self, tag: int, amount: float) -> None:
+        self._drift(tag, 0)
+        if amount < _USUAL_FRICTION:
+            self.workings.muddy.add(tag)
 
     def _drift(self, tag: int, speed: float) -> None:
         self.workings.drifts[tag] = self.workings.drifts.get(tag, 0) + speed

@@ -1,0 +1,232 @@
+"""More cases, for where the engine, or a WAD's other lumps, do more than the map's lines suggest."""
+
+import struct
+
+from tests.scan.maps import PLAYER, Thing
+from tests.tune.cases import (
+    FREE,
+    IMP,
+    MANCUBUS,
+    NO_ROUTE,
+    PILLAR,
+    boss,
+    door,
+    generalized_lock,
+    hall,
+    locked,
+    slime,
+)
+from tests.tune.plans import Box, Line
+
+KEEN, CYBERDEMON = 72, 16
+HERETIC = {"game": "heretic", "name": "E1M1"}
+
+
+def with_lumps(case, **lumps):
+    case.others += [(name, text.encode()) for name, text in lumps.items()]
+    return case
+
+
+def patched(case, text):
+    return with_lumps(
+        case, DEHACKED=f"Patch File for DeHackEd v3.0\nDoom version = 21\nPatch format = 6\n\n{text}\n"
+    )
+
+
+def edited(case, lump, edit):
+    """Changes one of the map's lumps."""
+    plain = case.plan.lumps
+    case.plan.lumps = lambda name="MAP01": [(n, edit(d) if n == lump else d) for n, d in plain(name)]
+    return case
+
+
+def without_two_sided_flag(lines):
+    data = bytearray(lines)
+    for at in range(0, len(data), 14):
+        if data[at + 4] & 0x40:
+            data[at + 4] &= ~0x44
+    return bytes(data)
+
+
+def dormant(things):
+    data = bytearray(things)
+    for at in range(0, len(data), 20):
+        if data[at + 10 : at + 12] == IMP.to_bytes(2, "little"):
+            data[at + 12] |= 0x10
+    return bytes(data)
+
+
+def eastward(case):
+    """Makes tag 2 a conveyor to the east. That takes a line that runs east, which a plan cannot mark."""
+    lumps = dict(case.plan.lumps())
+    points = list(struct.iter_unpack("<hh", lumps["VERTEXES"]))
+
+    def edit(lines):
+        rows = [list(row) for row in struct.iter_unpack("<7H", lines)]
+        row = next(
+            r
+            for r in rows
+            if not r[3] and 100 <= points[r[1]][0] - points[r[0]][0] <= 600 and points[r[0]][0] >= 2048
+        )
+        row[3:5] = 252, 2
+        return b"".join(struct.pack("<7H", *r) for r in rows)
+
+    return edited(case, "LINEDEFS", edit)
+
+
+def twice_raised(needs, **game):
+    # 20 takes the pit to -64, and only a second rise makes it a bridge.
+    return hall(
+        needs,
+        Box(256, 768, floor=-128, tag=1),
+        Box(256, 288, floor=-64, top=16),
+        lines=[Line(0, 68, 1)],
+        **game,
+    )
+
+
+def keen(needs):
+    return hall(needs, Box(0, 512, ceiling=96), door(512, tag=666), things=[Thing(KEEN, 300, 64)])
+
+
+OPEN_DOOR = Box(512, 528, ceiling=72, tag=1)
+IMPS = [Thing(IMP, 512, y) for y in (32, 96)]
+
+QUIRKS = {
+    "Doom raises a platform twice": twice_raised(FREE),
+    "Heretic locks a raised platform": twice_raised(NO_ROUTE, **HERETIC),
+    # The first stops under its ceiling at -96. The bridge follows it, and so never comes up to 0.
+    "a floor stops at its ceiling": hall(
+        NO_ROUTE,
+        Box(256, 768, floor=-512, tag=2),
+        Box(768, 1024),
+        Box(400, 432, floor=-500, ceiling=-96, bottom=128, top=160, tag=1),
+        lines=[Line(128, 142, 1), Line(0, 18, 2)],
+    ),
+    "a line with two sides but no flag for it is no neighbour": edited(
+        hall(NO_ROUTE, Box(512, 1024, floor=128, tag=1), lines=[Line(0, 23, 1), Line(512, flags=0x40)]),
+        "LINEDEFS",
+        without_two_sided_flag,
+    ),
+    "a line with two sides but no flag for it stops a shot": edited(
+        hall(
+            NO_ROUTE, Box(-256, 0, floor=32), door(512, tag=1), lines=[Line(-256, 46, 1), Line(0, flags=0x41)]
+        ),
+        "LINEDEFS",
+        without_two_sided_flag,
+    ),
+    "mud before a timed door": hall(
+        NO_ROUTE,
+        Box(64, 700, special=0x100, tag=2),
+        door(760, tag=1),
+        Box(2048, 2112, top=32),
+        lines=[Line(0, 63, 1), Line(2048, 223, 2)],
+        prize=(976, 64),
+    ),
+    "slime that is mud too": hall(
+        NO_ROUTE, Box(128, 768, special=0x160, tag=2), Box(2048, 2112, top=32), lines=[Line(2048, 223, 2)]
+    ),
+    "a ceiling's change of kind 3 leaves the damage": hall(
+        NO_ROUTE,
+        Box(128, 3968, special=16, tag=1),
+        length=4096,
+        lines=[Line(0, 0x4000 | 0xC00 | 0x300 | 0x40 | 0x18 | 2, 1)],
+    ),
+    "a doll that goes by a line teleporter": hall(
+        NO_ROUTE,
+        OPEN_DOOR,
+        Box(2048, 2304, tag=2),
+        Box(3072, 3400, tag=2),
+        lines=[Line(2110, 244, 9), Line(3136, 0, 9, faces_east=True), Line(3170, 110, 1)],
+        things=[Thing(PLAYER, 2100, 64)],
+    ),
+    "a doll on Heretic's current": hall(
+        NO_ROUTE,
+        OPEN_DOOR,
+        Box(2048, 2304, special=22),
+        lines=[Line(2110, 3, 1)],
+        things=[Thing(PLAYER, 2100, 64)],
+        **HERETIC,
+    ),
+    "a doll that ends the level": hall(
+        NO_ROUTE, Box(2048, 2304, tag=2), lines=[Line(2110, 52)], things=[Thing(PLAYER, 2100, 64)]
+    ),
+    "a monster on a conveyor shuts the way": hall(
+        NO_ROUTE,
+        OPEN_DOOR,
+        Box(2048, 2304, tag=2),
+        lines=[Line(2110, 0x3C00 | 0x80 | 0x60 | 0x18, 1)],
+        things=[Thing(IMP, 2100, 64)],
+    ),
+    "a Keen": keen(FREE),
+    "a Keen that DEHACKED gives another death": patched(keen(NO_ROUTE), "Thing 25\nDeath frame = 457"),
+    "a boss whose A_BossDeath is gone": patched(
+        boss(NO_ROUTE, Thing(MANCUBUS, 300, 64)), "[CODEPTR]\nFRAME 397 = NULL"
+    ),
+    "a boss that cannot be shot": patched(
+        boss(NO_ROUTE, Thing(MANCUBUS, 300, 24)), "Thing 9\nBits = COUNTKILL"
+    ),
+    "a boss too tough to kill": patched(
+        boss(NO_ROUTE, Thing(MANCUBUS, 300, 24)), "Thing 9\nHit points = 10000000"
+    ),
+    "a boss that DECORATE replaces": with_lumps(
+        boss(NO_ROUTE, Thing(MANCUBUS, 300, 64)), DECORATE="actor Fat : DoomImp replaces Fatso {}"
+    ),
+    "a monster that DECORATE makes a pillar": with_lumps(
+        hall(NO_ROUTE, things=IMPS), DECORATE="actor P : Column replaces DoomImp {}"
+    ),
+    "a wide monster that DEHACKED makes scenery": patched(
+        hall(NO_ROUTE, things=[Thing(MANCUBUS, 512, 64)]), "Thing 9\nBits = SOLID"
+    ),
+    "dormant monsters": edited(hall(NO_ROUTE, things=IMPS, format="hexen"), "THINGS", dormant),
+    "UMAPINFO's boss action, which the mod drops": with_lumps(
+        hall(NO_ROUTE, Box(512, 544, floor=128, tag=5), things=[Thing(MANCUBUS, 300, 64)]),
+        UMAPINFO="map MAP01 { bossaction = Fatso, 23, 5 }",
+    ),
+    "a boss to be killed from slime": hall(
+        NO_ROUTE,
+        Box(0, 512, special=16),
+        Box(512, 544, floor=128, tag=666),
+        things=[Thing(CYBERDEMON, 300, 64)],
+        game="doom2",
+    ),
+    "a railing in UDMF": edited(
+        hall(NO_ROUTE, lines=[Line(512)], format="udmf"),
+        "TEXTMAP",
+        lambda text: text.replace("twosided = true;", "twosided = true; jumpover = true;"),
+    ),
+    "a railing by Line_SetIdentification": hall(
+        NO_ROUTE, lines=[Line(512, 121, arguments=(1, 2))], format="hexen"
+    ),
+    "a floor that TERRAIN makes deadly": with_lumps(
+        hall(NO_ROUTE, Box(128, 900, flat=b"LAVA1")),
+        TERRAIN="terrain hot { damageamount 50 damagetimemask 3 damagetype fire }\nfloor LAVA1 hot\n",
+    ),
+    "a skill that triples damage": with_lumps(
+        slime(NO_ROUTE, 1500), MAPINFO='skill cruel { name = "C" spawnfilter = hard damagefactor = 3 }'
+    ),
+    "a skill that makes imps pillars": with_lumps(
+        hall(NO_ROUTE, things=IMPS),
+        MAPINFO='skill cruel { name = "C" spawnfilter = hard replaceactor = "DoomImp", "Column" }',
+    ),
+    "a skill with multiplayer's pillars": with_lumps(
+        hall(NO_ROUTE, things=[Thing(PILLAR, 512, y, single=False) for y in (32, 96)]),
+        MAPINFO='skill cruel { name = "C" spawnfilter = hard spawnmulti }',
+    ),
+    "a taller player by KEYCONF": with_lumps(
+        hall(NO_ROUTE, Box(512, 544, ceiling=56)),
+        DECORATE="actor Tall : DoomPlayer { height 64 }",
+        KEYCONF="clearplayerclasses\naddplayerclass Tall\n",
+    ),
+    "Heretic has no lock 132": locked(NO_ROUTE, generalized_lock(4, 1), 73, **HERETIC),
+}
+with_lumps(
+    QUIRKS["a boss to be killed from slime"],
+    MAPINFO='map MAP01 "x" { cyberdemonspecial specialaction_lowerfloor }',
+)
+for name in (
+    "a doll that goes by a line teleporter",
+    "a doll that ends the level",
+    "a monster on a conveyor shuts the way",
+):
+    eastward(QUIRKS[name])
