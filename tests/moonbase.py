@@ -7,14 +7,16 @@ from apbridge.sim.world import Placement
 
 
 class Moonbase:
-    def __init__(self, stage, folder, *, solo=False, with_patch=True, starts_with=(), caddy="Caddy"):
+    def __init__(
+        self, stage, folder, *, solo=False, with_patch=True, starts_with=(), caddy="Caddy", logged_as=str
+    ):
         self.stage, self.items, self.locations = stage, *ids()
         stage.world = world = moonbase().world
         world.players[1].starts_with += map(self.items.get, starts_with)
         world.players[2].name = caddy
         write_logic(folder / "logic", world.wad)
         self.wad, patch = write_game_files(folder, world, solo=solo)
-        self._files = [self.wad, *[patch] * with_patch]
+        self._files = list(map(logged_as, [self.wad, *[patch] * with_patch]))
         if not solo:
             stage.start_room(MoonbaseRoom(world))
         self._solo, self._logic = solo, folder / "logic"

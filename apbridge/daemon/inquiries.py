@@ -15,6 +15,7 @@ from apbridge.daemon.tracking import Tracking
 from apbridge.feed import CommandError
 
 _TRACKER_PATIENCE = 10.0
+_HOW_TO_SHOW_THE_PATCH = "Start the game from apbridge, or give your launcher the patch's full path."
 _ANSWERS: dict[str, Callable[[Standing, str], Answer]] = {
     "explain": why.explain,
     "next": why.next_items,
@@ -40,7 +41,8 @@ async def answer(
         raise CommandError(
             "The room has not been reached yet. See `apbridge status`."
             if slot.has_room()
-            else "This game's patch was not found, and a one-player game has nothing else to tell from."
+            else "This game's patch was not found, and a one-player game has nothing else to tell from. "
+            + _HOW_TO_SHOW_THE_PATCH
         )
     if name == "received" and slot.connection.room:
         titles = frozenset(room.game_of(finder) for _, finder, _ in room.received()) - {"Archipelago"}
@@ -63,8 +65,10 @@ async def picture(slot: Slot | None, map_name: str, working_folders: Iterable[Pa
     """Raises `CommandError`."""
     if slot:
         await _until(lambda: not slot.files.is_unsettled(), _TRACKER_PATIENCE)
-    if not (slot and slot.files.patch):
+    if not (slot and slot.files.loaded):
         raise CommandError("The game's patch and WAD are not known yet. They are once the game has started.")
+    if not slot.files.patch:
+        raise CommandError(f"The game's patch was not found. {_HOW_TO_SHOW_THE_PATCH}")
     question = {"patch": slot.files.patch, "map_name": map_name, "files": slot.files.loaded}
     drawn = await ask_child(
         "apbridge.launch.drawing", question | {"working_folders": list(map(str, working_folders))}

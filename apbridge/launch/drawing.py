@@ -9,11 +9,12 @@ import json
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from apbridge.launch.listings import Listed, is_for_heretic, locations_in, maps_in
-from apbridge.launch.logged_files import located
+from apbridge.launch.logged_files import loaded_folders, located, namesakes
 from apbridge.launch.saves.seed import read_script
 from apbridge.launch.zips import DAMAGE
 from apbridge.picture.sketch import Point, Sketch, on_screen, sector_centres, sketch
@@ -38,7 +39,8 @@ def draw(patch: str, map_name: str, files: list[str], working_folders: list[str]
     listed = [each for each in locations_in(its_lines) if each.map == map_name]
     trouble = ""
     # The engine's own archives take long to list, and seldom hold the map.
-    for path in sorted(located(files, working_folders), key=lambda path: path.suffix.lower() != ".wad"):
+    found = sorted(located(files, working_folders), key=lambda path: path.suffix.lower() != ".wad")
+    for path in chain(found, loaded_folders(files), namesakes(files, [Path(patch).parent])):
         try:
             with opened(path) as containers:
                 entry = find_maps(containers).get(map_name)
@@ -46,7 +48,8 @@ def draw(patch: str, map_name: str, files: list[str], working_folders: list[str]
                     return _drawn(lumps, "heretic" if is_for_heretic(script) else "doom", listed)
         except WadError as error:
             trouble = trouble or f" {error}."
-    return {"problem": f"No file that the game loaded has this game's {map_name} any more.{trouble}"}
+    cause = trouble or " The WAD may have been moved or changed, or be another edition."
+    return {"problem": f"No file that the game loaded has this game's {map_name}.{cause}"}
 
 
 def _drawn(lumps: MapLumps, family: str, listed: list[Listed]) -> dict[str, Any]:

@@ -95,6 +95,15 @@ def test_with_no_patch_the_goal_is_not_guessed(stage, tmp_path):
     status = stage.bridge.status()
     assert status["go_mode"] is None and "is not known" in status["outlook"]
     assert "is not known" in stage.command("explain", "goal").stderr
+    with pytest.raises(CommandError, match=r"patch was not found\. Start the game from apbridge"):
+        stage.bridge.ask("picture", map_name="MAP01")
+
+
+def test_files_that_were_named_from_an_unknown_folder_are_found(stage, private_home):
+    (folder := private_home / "Doom" / "randomizer").mkdir(parents=True)
+    Moonbase(stage, folder, logged_as=lambda path: path.name)
+    stage.until(lambda: stage.bridge.status()["go_mode"] is False)
+    assert stage.bridge.ask("picture", map_name="MAP01")["spots"]
 
 
 def test_a_solo_game_is_tracked_from_its_patch_and_log_across_a_restart(stage, tmp_path):

@@ -59,6 +59,24 @@ def test_a_map_inside_an_archive_is_found(drawn):
     assert drawn(DOOM, name="maps.pk3", pack=lambda data: zipped({"maps/map01.wad": data}))["paths"]
 
 
+@pytest.mark.parametrize(
+    ("kept_at", "logged"),
+    [
+        ("unpacked/maps/map01.wad", "{home}/unpacked"),
+        ("odd/maps.wad", "/run/host{home}/odd/maps.wad"),
+        (".var/app/org.zdoom.GZDoom/.config/gzdoom/MAPS.WAD", "/var/config/gzdoom/maps.wad"),
+        ("Doom/packs/maps.wad", "packs/maps.wad"),
+    ],
+    ids=["in a folder", "through a sandbox", "by a sandbox's own path", "relative to an unknown folder"],
+)
+def test_a_wad_is_found_however_the_log_names_it(drawn, tmp_path, private_home, kept_at, logged):
+    picture = drawn(DOOM)
+    (kept := private_home / kept_at).parent.mkdir(parents=True)
+    (tmp_path / "maps.wad").rename(kept)
+    (tmp_path / "maps.wad").write_bytes(wad(*Plan(ROOMS, [], []).lumps()))  # another of the same name
+    assert draw(str(tmp_path / "patch.pk3"), "MAP01", [logged.format(home=private_home)], []) == picture
+
+
 def test_a_damaged_map_is_drawn_or_named_and_never_raises(drawn):
     rng, outcomes = random.Random(1), set()
 

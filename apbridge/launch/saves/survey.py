@@ -8,15 +8,16 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from apbridge.folder import Folder
 from apbridge.launch.listings import solo_seed
-from apbridge.launch.logged_files import located
+from apbridge.launch.logged_files import located, namesakes
 from apbridge.launch.patch import Patch, read_loose_patch
 from apbridge.launch.saves.own_folder import own_folder
 from apbridge.launch.saves.places import save_places, saves_in
@@ -45,7 +46,8 @@ _READING_TIME = 30.0
 
 def answer(question: Question) -> dict[str, Any]:
     files = list(located(question.files, question.working_folders))
-    if not (patch := next(_patches(files, question.game), None)):
+    candidates = chain(files, namesakes(question.files, [path.parent for path in files]))
+    if not (patch := next(_patches(candidates, question.game), None)):
         return {}
     seed = read_seed(patch.path)
     own = own_folder(Folder(Path(question.dir)), *question.game)
@@ -85,7 +87,7 @@ def answer(question: Question) -> dict[str, Any]:
     }
 
 
-def _patches(files: list[Path], game: list[str]) -> Iterator[Patch]:
+def _patches(files: Iterable[Path], game: list[str]) -> Iterator[Patch]:
     for patch in filter(None, (read_loose_patch(path) for path in files if path.suffix.lower() != ".wad")):
         if [patch.seed, patch.slot, patch.wad] == game:
             yield patch
