@@ -22,9 +22,12 @@ class Moonbase:
         self._solo, self._logic = solo, folder / "logic"
         self.start()
 
+    def start_bridge(self):
+        self.stage.start_bridge("--apworld", self._logic)
+
     def start(self):
         stage = self.stage
-        stage.start_bridge("--apworld", self._logic)
+        self.start_bridge()
         stage.start_game(files=self._files, server="" if self._solo else None)
         stage.until(lambda: stage.bridge.status()["tracking"] and stage.bridge.status()["outlook"])
 

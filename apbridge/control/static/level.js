@@ -68,6 +68,11 @@ export class Level {
     if (name) this.#fetch();
   });
 
+  /** If there was no picture, ask for it again with the next news. */
+  retry() {
+    if (!this.#sketch) this.#drawnName = "";
+  }
+
   /** Pick the location of this name, once its map is shown. */
   seek(location) {
     this.#sought = location;

@@ -76,6 +76,8 @@ export class Maps {
     $("unfinished").addEventListener("change", () => this.#draw());
   }
 
+  retryPicture = () => this.#level.retry();
+
   reveal(mapName, location) {
     this.#chosen = mapName;
     $("unfinished").checked = false;

@@ -64,6 +64,7 @@ async function offerViews() {
 
 let title = "apbridge";
 let unseen = 0;
+let connections = 0;
 
 function showTitle() {
   if (!document.hidden) unseen = 0;
@@ -78,7 +79,7 @@ function showState({ snapshot, maps }) {
   chat.held = new Set(snapshot.items.map((item) => item.name));
   status.show(snapshot, maps);
   showLists(snapshot, maps, (text) => chat.enter(text));
-  const standing = [game?.seed, game?.slot, checked, snapshot.items, snapshot.hints, snapshot.room.hint_points, snapshot.room.state];
+  const standing = [connections, game?.seed, game?.slot, checked, snapshot.items, snapshot.hints, snapshot.room.hint_points, snapshot.room.state];
   grid.show(snapshot, maps, standing);
   advice.show(snapshot.tracking, standing);
   games.showState(snapshot);
@@ -89,6 +90,8 @@ const link = new Link(
   {
     opened(token) {
       stored("sessionStorage", "token", token);
+      connections += 1;
+      grid.retryPicture();
       status.showLink("up");
       feed.expectReplay();
       link.ask("watch", { recent: true, snapshots: true, everything: $("everything").checked }).catch(() => {});

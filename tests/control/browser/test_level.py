@@ -99,6 +99,15 @@ def test_with_no_wad_the_list_says_what_each_check_needs(base, stage, visit):
     expect(page.locator("#level")).to_be_hidden()
 
 
+def test_a_map_that_was_chosen_while_the_bridge_was_away_is_drawn_when_it_is_back(page, base, stage):
+    stage.bridge.stop()
+    page.locator("[data-map=MAP03]").click()
+    expect(page.locator("#no-level")).to_contain_text("There is no picture. The bridge")
+    base.start_bridge()
+    expect(mark(page, base, "MAP03 - Exit")).to_have_class("locked")
+    expect(page.locator("#no-level")).to_be_empty()
+
+
 def test_the_best_hint_is_offered_then_ranked_and_the_rooms_buttons_work(page, stage):
     expect(page.locator("#outlook")).to_contain_text("The goal lacks 11 of the 12 levels")
     expect(page.locator("#price")).to_have_text("A hint costs 15 points. You have 0.")
