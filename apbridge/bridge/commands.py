@@ -91,6 +91,8 @@ class Commands:
             return typed.HELP if name == "help" else self._status()
         if not (slot := self._games.current):
             raise Declined(_NO_GAME)
+        if not slot.has_room():
+            raise Declined("A one-player game has no room.")
         if name == "disconnect":
             slot.is_kept_offline = True
             return KEPT_OFFLINE

@@ -23,6 +23,9 @@ def command(found_too: bool, priority: str | None, words: tuple[str, ...], **fla
         return
     with running_bridge(flags) as bridge:
         status = bridge.ask("status")
+    if (game := status["game"]) and game.get("solo") and status["room"]["state"] == "idle":
+        echo("A one-player game has no room to ask for hints. `apbridge next` says what would open the most.")
+        return
     if not status["locations"]:
         raise Failure("The room has not been reached yet. See `apbridge status`.")
     fits, names = has_words(" ".join(words)), ("item", "receiver", "location", "finder")

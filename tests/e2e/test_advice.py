@@ -119,6 +119,8 @@ def test_a_solo_game_is_tracked_from_its_patch_and_log_across_a_restart(stage, t
     assert base.say("received", "reactor") == "2. MAP02: Reactor, from MAP01 - Soulsphere\n"
     assert stage.bridge.ask("picture", map_name="MAP02")["spots"]
     assert stage.bridge.status()["checks_owed"] == 0
+    assert "no room to ask for hints" in base.say("hints")
+    assert "has no room" in stage.command("disconnect").stderr
 
 
 def test_a_picture_has_places_but_nothing_of_what_lies_there(base, stage):

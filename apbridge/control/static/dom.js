@@ -13,6 +13,7 @@ export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "
 export const owedIn = (checks, goals) =>
   [checks && count(checks, "check"), goals > 1 ? count(goals, "goal") : goals && "the goal"].filter(Boolean).join(" and ");
 export const sum = (list, valueOf) => list.reduce((total, each) => total + valueOf(each), 0);
+export const playsAlone = ({ game, room }) => Boolean(game?.solo) && room.state === "idle";
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /** `h("li.hint.found", {title}, ...children)`. Attributes are optional. */

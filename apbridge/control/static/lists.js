@@ -1,6 +1,6 @@
 // Hints, players and items.
 
-import { $, byName, fill, h, number, rows, said, set, sum, whenChanged } from "./dom.js";
+import { $, byName, fill, h, number, playsAlone, rows, said, set, sum, whenChanged } from "./dom.js";
 import { icon } from "./icons.js";
 
 const SEARCHABLE_FROM = 12;
@@ -17,6 +17,9 @@ $("find-player").addEventListener("input", () => redraw());
 export function showLists(snapshot, maps, enter) {
   redraw = () => showLists(snapshot, maps, enter);
   order = enter;
+  for (const part of document.querySelectorAll("#hints, #players, #jump [value=hints], #jump [value=players]")) {
+    part.hidden = playsAlone(snapshot);
+  }
   const [isConnected, you] = [snapshot.room.state === "connected", snapshot.players.find((player) => player.you)];
   set($("ready"), { hidden: !isConnected || !you || you.reached_goal, "aria-pressed": String(Boolean(you?.ready)) });
   const reachable = new Map(maps.flatMap((map) => map.reachable.map((each) => [each.name, each.in_logic])));

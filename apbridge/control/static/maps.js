@@ -1,6 +1,6 @@
 // The grid of maps, and what is left to do in one of them.
 
-import { $, bar, byName, fill, h, number, said, set, sum, whenChanged } from "./dom.js";
+import { $, bar, byName, fill, h, number, playsAlone, said, set, sum, whenChanged } from "./dom.js";
 import { icon, keyIcon } from "./icons.js";
 import { Level, withinMap } from "./level.js";
 import { symbol } from "./sketch.js";
@@ -63,6 +63,7 @@ export class Maps {
   #here = "";
   #chosen = "";
   #tracking = false;
+  #isAlone = false;
   #game = "";
   #standing;
   #level;
@@ -87,13 +88,13 @@ export class Maps {
     $("frame").focus({ preventScroll: true });
   }
 
-  show({ game, items, hints, tracking }, maps, standing) {
+  show({ game, room, items, hints, tracking }, maps, standing) {
     [this.#game, this.#standing] = [JSON.stringify([game?.seed, game?.slot, game?.running]), standing];
     const here = game?.running ? game.map : "";
     if (here !== this.#here && maps.some((map) => map.name === here)) this.#chosen = this.#here = here;
     const titles = new Map(items.map((item) => /^([^\s:]+): (.*)/.exec(item.name)?.slice(1) ?? []));
     const open = hints.filter((hint) => hint.in_your_world && !hint.found);
-    this.#tracking = tracking;
+    [this.#tracking, this.#isAlone] = [tracking, playsAlone({ game, room })];
     this.#maps = maps
       .map((map) => ({
         ...map,
@@ -120,7 +121,7 @@ export class Maps {
     const nothing = this.#maps.length ? "No map that you can enter has checks left." : "The maps appear once the room has been reached.";
     fill($("no-maps"), !shown.length && nothing);
     $("legend").hidden = !this.#tracking;
-    this.#drawDetail(chosen, this.#tracking);
+    this.#drawDetail(chosen, this.#tracking, this.#isAlone);
     this.#level.show(this.#game, chosen?.name ?? "", this.#tracking, this.#standing);
   }
 
@@ -151,7 +152,7 @@ export class Maps {
     tiles[index + step]?.focus();
   }
 
-  #drawDetail = whenChanged((map, tracking) => {
+  #drawDetail = whenChanged((map, tracking, isAlone) => {
     $("detail").hidden = !map;
     if (!map) return;
     const hints = new Map(map.hints.map((hint) => [hint.location, hint]));
@@ -182,7 +183,7 @@ export class Maps {
       h("span.left", summary),
     );
     // The button itself is never replaced, so that news cannot take the focus from it.
-    fill($("ask"), map.access ? "Hint a key…" : "Hint access…").hidden = !left || (map.access && tracking && !beyond);
+    fill($("ask"), map.access ? "Hint a key…" : "Hint access…").hidden = isAlone || !left || (map.access && tracking && !beyond);
     $("ask").value = map.access ? `!hint (${map.name})` : `!hint ${map.name}`;
     fill(
       $("places"),

@@ -1,7 +1,7 @@
 // The state of game and room, the totals, whatever is wrong, and the form for the room's address.
 
 import { confirmed } from "./confirm.js";
-import { $, bar, count, fill, h, number, owedIn, said, set, sum, whenChanged, withCode } from "./dom.js";
+import { $, bar, count, fill, h, number, owedIn, playsAlone, said, set, sum, whenChanged, withCode } from "./dom.js";
 import { icon } from "./icons.js";
 import { inLogic } from "./maps.js";
 
@@ -142,7 +142,7 @@ export class Status {
   #showTotals = whenChanged((totals) => {
     const { checked, locations, inLogic, room, checks_owed, goals_owed } = totals;
     const owed = owedIn(checks_owed, goals_owed);
-    const needsNoRoom = totals.game?.solo && room.state === "idle" && !owed;
+    const needsNoRoom = playsAlone(totals) && !owed;
     const outOf = (part, whole) => (whole ? [number(part), h("small", ` / ${number(whole)}`)] : "–");
     const share = locations ? ` · ${Math.floor((100 * checked) / locations)}%` : "";
     fill(

@@ -1,5 +1,7 @@
 """The picture of a level, and the advice, on a real bridge."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -106,6 +108,16 @@ def test_a_map_that_was_chosen_while_the_bridge_was_away_is_drawn_when_it_is_bac
     base.start_bridge()
     expect(mark(page, base, "MAP03 - Exit")).to_have_class("locked")
     expect(page.locator("#no-level")).to_be_empty()
+
+
+def test_one_who_plays_alone_is_offered_nothing_that_takes_a_room(stage, tmp_path, visit):
+    base = Moonbase(stage, tmp_path, solo=True)
+    page = visit(stage.bridge.ask("ticket"), width=390)
+    page.locator("[data-map=MAP02]").click()
+    expect(mark(page, base, "MAP02 - Exit")).to_be_visible()
+    expect(page.locator("#next-list")).to_contain_text("MAP02: Reactor")
+    expect(page.get_by_role("button", name=re.compile("Hint|Players"))).to_have_count(0)
+    expect(page.locator("#hints")).to_be_hidden()
 
 
 def test_the_best_hint_is_offered_then_ranked_and_the_rooms_buttons_work(page, stage):
