@@ -11,6 +11,8 @@ from apbridge.logic.circuit import Condition
 from apbridge.logic.needs import Gain
 
 _MOST_RANKED = 10
+_MOST_PLACES = 3
+_NO_SINGLE_ITEM = "No item opens a check by itself. `explain` says which items a location takes together."
 _VERDICTS = {
     "checked": "is checked already.",
     "in logic": "is in logic: you can reach it now.",
@@ -78,7 +80,7 @@ def next_items(standing: Standing, words: str) -> Answer:
         items.append({"item": name, "count": gain.further_copies, **opened, "where": where})
         lines.append(
             f"{_copies(name, gain.further_copies)} {_opens(gain)}."
-            + f" It is at {' and at '.join(where)}." * bool(where)
+            + (f" It is at {_places(where, gain.further_copies)}." if where else "")
         )
     if len(lines) > _MOST_RANKED:
         lines[_MOST_RANKED:] = [f"...and {counted(len(lines) - _MOST_RANKED, 'more item')}."]
@@ -86,7 +88,7 @@ def next_items(standing: Standing, words: str) -> Answer:
         lines.append(clearing)
     if not lines:
         is_shut = any(state in ("locked", "out of logic") for state in standing.states.values())
-        lines.append("No item opens a check by itself." if is_shut else "All that is left is in logic.")
+        lines.append(_NO_SINGLE_ITEM if is_shut else "All that is left is in logic.")
     elif items and (cost := room.hint_cost()) is not None:
         price = f"A hint costs {counted(cost, 'point')}, and you have {room.hint_points or 0:,}."
         lines.append(f"{price if cost else 'Hints are free.'} Ask with !hint ITEM.")
@@ -165,7 +167,7 @@ def _obstacles(standing: Standing, condition: Condition) -> list[str]:
     maps = [name for token, name in standing.cleared_by.items() if token in balancing]
     wanted = [
         _copies(standing.item(item), needs[item])
-        + "".join(f" (at {each})" for each in standing.whereabouts.get(item, ()))
+        + (f" (at {_places(where, needs[item])})" if (where := standing.whereabouts.get(item)) else "")
         for item in sorted(balancing - standing.cleared_by.keys())
     ]
     wanted += [f"{_joined(sorted(maps), 'and')} cleared"] if maps else []
@@ -177,12 +179,23 @@ def _joined(names: list[str], word: str) -> str:
     return f" {word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
+def _places(where: list[str], copies: int) -> str:
+    """Where the hints know of more copies than it takes, any of them will do."""
+    most = max(copies, _MOST_PLACES)
+    rest = [counted(len(where) - most, "other place")] * (len(where) > most)
+    return _joined([*where[:most], *rest], "or" if len(where) > copies else "and")
+
+
 def _in_words(standing: Standing, needs: Mapping[int, int] | None) -> list[str]:
     if needs is None:
         return ["cannot be put in logic by any item"]
     return [
         f"needs {_copies(standing.item(item), needs[item])}"
-        + (f", which is at {' and at '.join(where)}" if (where := standing.whereabouts.get(item)) else "")
+        + (
+            f", which is at {_places(where, needs[item])}"
+            if (where := standing.whereabouts.get(item))
+            else ""
+        )
         for item in sorted(needs)
     ]
 

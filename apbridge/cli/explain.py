@@ -2,13 +2,13 @@ from typing import Any
 
 import click
 
-from apbridge.cli._inquiry import inquire, json_flag
+from apbridge.cli._inquiry import WITH_NUMBERS, inquire, json_flag, words_argument
 from apbridge.cli._options import dir_flag
 
 
-@click.command(short_help="Say what a location, or the goal, still needs.")
+@click.command(short_help="Say what a location, or the goal, still needs.", context_settings=WITH_NUMBERS)
 @dir_flag
-@click.argument("words", nargs=-1, required=True, metavar="LOCATION")
+@words_argument(required=True, metavar="LOCATION")
 @json_flag
 def command(words: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Say what stands in the way of LOCATION, of which a few words will do, or of `goal`."""

@@ -2,17 +2,17 @@ from typing import Any
 
 import click
 
-from apbridge.cli._inquiry import order
+from apbridge.cli._inquiry import WITH_NUMBERS, order, words_argument
 from apbridge.cli._options import dir_flag
 from apbridge.cli._remote import running_bridge
 from apbridge.cli._terminal import Failure, coloured, echo
 
 
-@click.command(short_help="List the hints for your items and your locations.")
+@click.command(short_help="List the hints for your items and your locations.", context_settings=WITH_NUMBERS)
 @dir_flag
 @click.option("--all", "found_too", is_flag=True, help="Include those already found.")
 @click.option("--priority", type=click.Choice(["high", "low", "avoid"]), help="Mark the hint with WORDS.")
-@click.argument("words", nargs=-1)
+@words_argument()
 def command(found_too: bool, priority: str | None, words: tuple[str, ...], **flags: Any) -> None:
     """List the hints for your items and your locations: all, or those with these WORDS."""
     from apbridge.bridge.matching import has_words

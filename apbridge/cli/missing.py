@@ -2,13 +2,13 @@ from typing import Any
 
 import click
 
-from apbridge.cli._inquiry import inquire, json_flag
+from apbridge.cli._inquiry import WITH_NUMBERS, inquire, json_flag, words_argument
 from apbridge.cli._options import dir_flag
 
 
-@click.command(short_help="List your unchecked locations.")
+@click.command(short_help="List your unchecked locations.", context_settings=WITH_NUMBERS)
 @dir_flag
-@click.argument("words", nargs=-1)
+@words_argument()
 @json_flag
 def command(words: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """List your unchecked locations: all, one map's, or those with these WORDS."""

@@ -3,15 +3,17 @@ from typing import Any
 
 import click
 
-from apbridge.cli._inquiry import inquire, json_flag
+from apbridge.cli._inquiry import WITH_NUMBERS, inquire, json_flag, words_argument
 from apbridge.cli._options import dir_flag
 from apbridge.cli._remote import running_bridge
 from apbridge.cli._terminal import Failure, coloured, echo
 
 
-@click.command(short_help="List the unchecked locations that you can reach, by map.")
+@click.command(
+    short_help="List the unchecked locations that you can reach, by map.", context_settings=WITH_NUMBERS
+)
 @dir_flag
-@click.argument("words", nargs=-1)
+@words_argument()
 @json_flag
 def command(words: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """List the unchecked locations that you can reach: all, one map's, or those with these WORDS."""

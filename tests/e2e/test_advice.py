@@ -1,6 +1,7 @@
 """`explain`, `next`, go mode and the lists, from a real bridge."""
 
 import json
+import re
 
 import pytest
 
@@ -8,6 +9,7 @@ from apbridge.bridge.slot import GO_MODE
 from apbridge.feed import CommandError
 from apbridge.sim.game_files import LEVELS_TO_CLEAR
 from apbridge.sim.levels import LEVELS
+from apbridge.sim.world import Placement
 from tests.moonbase import Moonbase
 
 
@@ -56,6 +58,24 @@ def test_what_only_balances_the_game_is_told_apart(base):
     *barring, balancing = base.say("explain", "map12", "exit").splitlines()[1:]
     assert barring[0] == "It needs MAP12: Quarantine." and all("(MAP12)" in line for line in barring[1:])
     assert balancing == "It needs, to be in logic: MAP01, MAP02, MAP03 and MAP04 cleared."
+
+
+def test_of_several_hinted_copies_any_will_do(base, stage):
+    for hole in range(2001, 2006):
+        stage.world.players[2].locations[hole] = f"Hole {hole}"
+        stage.world.players[2].placements[hole] = Placement(base.items["MAP02: Reactor"], 1)
+        stage.server.do(stage.room.hint, 2, hole)
+    stage.until(lambda: str(stage.bridge.status()["hints"]).count("MAP02: Reactor") == 5)
+    for words in (("explain", "map02", "exit"), ("next",)):
+        assert re.search(r"is at (Caddy's [^,]+, ){2}Caddy's [^,]+ or 2 other places\.", base.say(*words))
+
+
+def test_a_coordinate_is_a_word_and_a_mistyped_flag_is_not(base, stage):
+    assert base.say("missing", "-2336,960") == "No unchecked location has those words.\n"
+    assert "None of your locations" in stage.command("explain", "map01", "-96").stderr
+    assert (
+        "No such option" in (refused := stage.command("missing", "--jsn")).stderr and refused.returncode == 2
+    )
 
 
 def test_lists(base, stage):
