@@ -1,5 +1,6 @@
 """What stands in the way of a location or of the goal, and which item would open the most."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from apbridge.advice.standing import Answer, Standing, counted
@@ -35,7 +36,7 @@ def explain(standing: Standing, words: str) -> Answer:
     )
     lines = [f"{name} {_VERDICTS[state]}" + f" It holds {holds}." * bool(holds)]
     if state in ("locked", "out of logic"):
-        lines += [f"It {line}." for line in _obstacles(standing, condition)]
+        lines += [f"It {line}." for line in _obstacles(standing, condition, needs)]
     return {
         "location": name,
         "state": state,
@@ -46,18 +47,21 @@ def explain(standing: Standing, words: str) -> Answer:
 
 
 def checks_of_map(standing: Standing, map_name: str) -> Answer:
-    """For the page's picture of it."""
+    """For the page's picture of it, with the unhinted item that most of its checks need."""
     here = {
         each
         for each in standing.states
         if map_of_location(standing.location(each)).upper() == map_name.upper()
     }
     obstacles: dict[int, list[str]] = {}
+    wanted: Counter[int] = Counter()
     for condition, ids in standing.tracker.locations.items() if standing.tracker else ():
         if shut := [
             each for each in here.intersection(ids) if standing.states[each] in ("locked", "out of logic")
         ]:
-            obstacles |= dict.fromkeys(shut, _obstacles(standing, condition))
+            needs = standing.needs.of(condition)
+            obstacles |= dict.fromkeys(shut, _obstacles(standing, condition, needs))
+            wanted.update(dict.fromkeys((needs or {}).keys() - standing.whereabouts.keys(), len(shut)))
     checks = [
         {
             "id": location,
@@ -68,7 +72,8 @@ def checks_of_map(standing: Standing, map_name: str) -> Answer:
         }
         for location in sorted(here)
     ]
-    return {"checks": checks}
+    best = min(wanted, key=lambda item: (-wanted[item], item), default=None)
+    return {"checks": checks, "worth_a_hint": None if best is None else standing.item(best)}
 
 
 def next_items(standing: Standing, words: str) -> Answer:
@@ -159,9 +164,9 @@ def _as_data(standing: Standing, needs: Mapping[int, int] | None) -> Answer:
     }
 
 
-def _obstacles(standing: Standing, condition: Condition) -> list[str]:
+def _obstacles(standing: Standing, condition: Condition, needs: dict[int, int] | None) -> list[str]:
     """What bars the way comes first, a line each. What only balances the game shares one line."""
-    if not (needs := standing.needs.of(condition)):
+    if not needs:
         return _in_words(standing, needs)
     balancing = standing.needs.only_for_logic(condition, needs)
     maps = [name for token, name in standing.cleared_by.items() if token in balancing]

@@ -26,6 +26,7 @@ function about({ name, state, holds, obstacles }) {
 
 export class Level {
   #link;
+  #suggest;
   #game = "";
   #name = "";
   #pictures = new Map();
@@ -46,8 +47,9 @@ export class Level {
     tapped: (point, isTouch) => this.#pick(this.#nearest(point, isTouch ? FINGER_REACH : MOUSE_REACH)),
   });
 
-  constructor(link) {
-    this.#link = link;
+  /** `suggest` is told a map, and the item that is most worth a hint for it, or null. */
+  constructor(link, suggest) {
+    [this.#link, this.#suggest] = [link, suggest];
     $("zoom-in").addEventListener("click", () => this.#camera.step(1));
     $("zoom-out").addEventListener("click", () => this.#camera.step(-1));
     fill($("zoom-fit"), icon("fit")).addEventListener("click", () => this.#fit());
@@ -82,12 +84,13 @@ export class Level {
   #fetch = latestOnly(async () => {
     const [game, name] = [this.#game, this.#name];
     const draw = () => this.#link.askApart("picture", { map_name: name }).catch((error) => ({ problem: error.message }));
-    const [picture, { checks }] = await Promise.all([
+    const [picture, { checks, worth_a_hint: item = null }] = await Promise.all([
       name !== this.#drawnName && (this.#pictures.get(name) ?? draw()),
       this.#link.askApart("inquire", { name: "map", words: name }).catch(() => ({ checks: [] })),
     ]);
     if (game !== this.#game || name !== this.#name) return;
     this.#checks = checks;
+    this.#suggest(name, item);
     if (picture) this.#showPicture(picture);
     this.#showChecks();
   });

@@ -66,11 +66,15 @@ export class Maps {
   #isAlone = false;
   #game = "";
   #standing;
+  #suggestion = {};
   #level;
 
   /** `propose` puts a text in the chat box. */
   constructor(link, propose) {
-    this.#level = new Level(link);
+    this.#level = new Level(link, (map, item) => {
+      this.#suggestion = { map, item };
+      this.#draw();
+    });
     $("grid").addEventListener("click", () => $("detail").scrollIntoView({ block: "nearest" }));
     $("ask").addEventListener("click", () => propose($("ask").value));
     $("grid").addEventListener("keydown", (event) => this.#move(event));
@@ -121,7 +125,8 @@ export class Maps {
     const nothing = this.#maps.length ? "No map that you can enter has checks left." : "The maps appear once the room has been reached.";
     fill($("no-maps"), !shown.length && nothing);
     $("legend").hidden = !this.#tracking;
-    this.#drawDetail(chosen, this.#tracking, this.#isAlone);
+    this.#drawDetail(chosen, this.#tracking);
+    if (chosen) this.#offerHint(chosen);
     this.#level.show(this.#game, chosen?.name ?? "", this.#tracking, this.#standing);
   }
 
@@ -152,7 +157,20 @@ export class Maps {
     tiles[index + step]?.focus();
   }
 
-  #drawDetail = whenChanged((map, tracking, isAlone) => {
+  #offerHint({ name, access, checked, locations }) {
+    const item = this.#suggestion.map === name && this.#suggestion.item;
+    const forOpenMap = this.#tracking ? [item, item] : ["a key", `(${name})`];
+    const [label, words] = access ? forOpenMap : ["access", name];
+    this.#showOffer(!this.#isAlone && checked < locations && label, words);
+  }
+
+  // The button itself is never replaced, so that news cannot take the focus from it.
+  #showOffer = whenChanged((label, words) => {
+    fill($("ask"), label && ["Hint ", said(label), "…"]).hidden = !label;
+    $("ask").value = label ? `!hint ${words}` : "";
+  });
+
+  #drawDetail = whenChanged((map, tracking) => {
     $("detail").hidden = !map;
     if (!map) return;
     const hints = new Map(map.hints.map((hint) => [hint.location, hint]));
@@ -182,9 +200,6 @@ export class Maps {
       map.keys.map((key) => h("span.held", keyIcon(key), said(key))),
       h("span.left", summary),
     );
-    // The button itself is never replaced, so that news cannot take the focus from it.
-    fill($("ask"), map.access ? "Hint a key…" : "Hint access…").hidden = isAlone || !left || (map.access && tracking && !beyond);
-    $("ask").value = map.access ? `!hint (${map.name})` : `!hint ${map.name}`;
     fill(
       $("places"),
       places.slice(0, MAX_LISTED).map(place),

@@ -115,9 +115,18 @@ def test_one_who_plays_alone_is_offered_nothing_that_takes_a_room(stage, tmp_pat
     page = visit(stage.bridge.ask("ticket"), width=390)
     page.locator("[data-map=MAP02]").click()
     expect(mark(page, base, "MAP02 - Exit")).to_be_visible()
-    expect(page.locator("#next-list")).to_contain_text("MAP02: Reactor")
+    expect(page.locator("#next-list li").first).to_contain_text("opens")
     expect(page.get_by_role("button", name=re.compile("Hint|Players"))).to_have_count(0)
     expect(page.locator("#hints")).to_be_hidden()
+
+
+def test_an_open_map_offers_a_hint_for_what_it_needs_until_there_is_one(page, base, stage):
+    expect(page.locator("#ask")).to_have_text("Hint access…")
+    base.send("MAP02: Reactor")
+    page.locator("#ask", has_text="Hint Red Keycard (MAP02)…").click()
+    expect(page.locator("#say")).to_have_value("!hint Red Keycard (MAP02)")
+    stage.server.do(stage.room.hint, 2, 1)
+    expect(page.locator("#ask")).to_be_hidden()
 
 
 def test_the_best_hint_is_offered_then_ranked_and_the_rooms_buttons_work(page, stage):
