@@ -222,6 +222,8 @@ class Map:
     locations: int
     reachable: tuple[Location, ...]
     """Unchecked ones only. Empty while tracking is off."""
+    has_exit: bool = True
+    """False for most maps of a hub, which are never cleared."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -73,6 +73,7 @@ def _progress(feed: Feed) -> dict[str, object] | None:
             "name": each.name,
             "access": each.access,
             "cleared": each.cleared,
+            "has_exit": each.has_exit,
             "keys": each.keys,
             "checked": each.checked,
             "locations": each.locations,

@@ -113,6 +113,7 @@ def maps(slot: Slot, keys: Mapping[str, tuple[int, ...]]) -> tuple[feed.Map, ...
             cleared=any(
                 item_names.is_exit(name) and location in room.checked for location, name in names.items()
             ),
+            has_exit=any(map(item_names.is_exit, names.values())),
             keys=tuple(filter(None, map(item_names.key_of_item, held_keys[map_name]))),
             checked=len(room.checked & names.keys()),
             locations=len(names),

@@ -33,7 +33,7 @@ function plate(progress) {
     bar(progress.locations, ["done", progress.checked], ["in-logic", inLogic]),
     h(
       "div.row.small",
-      h("span", `${cleared} of ${progress.maps.length} maps cleared`),
+      h("span", `${cleared} of ${sum(progress.maps, (map) => map.has_exit)} maps cleared`),
       progress.go_mode && !progress.goal_reached && h("b.go", "Go mode"),
       progress.goal_reached ? h("b.won", "Goal reached") : progress.tracking && h("b.logic", `${number(inLogic)} in logic`),
     ),

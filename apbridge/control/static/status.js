@@ -73,7 +73,7 @@ export class Status {
       players: null,
       hints: null,
       items: null,
-      maps: maps.length,
+      maps: sum(maps, (map) => map.has_exit),
       cleared: sum(maps, (map) => map.cleared),
       inLogic: sum(maps, inLogic),
       reachable: sum(maps, (map) => map.reachable.length),

@@ -1,5 +1,7 @@
 """Light, dark, narrow, and the overlay."""
 
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
@@ -109,3 +111,9 @@ def test_a_tile_never_loses_its_name_to_its_badges(served, visit, width):
     assert tile.locator(".name").evaluate("name => name.scrollWidth <= name.clientWidth")
     name, badges = (tile.locator(part).bounding_box() for part in (".name", ".badges"))
     assert name["height"] < 25 and (name["x"] + name["width"] <= badges["x"] or name["y"] + 15 < badges["y"])
+
+
+def test_maps_that_have_no_exit_do_not_count_as_left_to_clear(served, visit):
+    served.feed.grid = tuple(replace(each, has_exit=each.name <= "MAP02") for each in served.feed.grid)
+    expect(visit(served.card.overlay_link()).locator("#progress")).to_contain_text("1 of 2 maps cleared")
+    expect(visit(served.card.page_link()).locator("#figures .cleared")).to_contain_text("1 / 2")
