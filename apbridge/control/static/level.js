@@ -110,9 +110,12 @@ export class Level {
   }
 
   #showChecks() {
-    const shut = this.#checks.filter((check) => check.obstacles.length).sort((one, other) => byName(one.name, other.name));
+    // With tracking off, no other list has the map's checks.
+    const isListed = (check) => check.obstacles.length || check.state === "unchecked";
+    const shut = this.#checks.filter(isListed).sort((one, other) => byName(one.name, other.name));
+    const title = `What ${count(shut.length, "check")} still need${shut.length > 1 ? "" : "s"}`;
     $("obstacles").hidden = !shut.length;
-    fill($("obstacles").querySelector("summary"), `What ${count(shut.length, "check")} still need${shut.length > 1 ? "" : "s"}`);
+    fill($("obstacles").querySelector("summary"), shut[0]?.state === "unchecked" ? `${count(shut.length, "check")} left` : title);
     fill($("obstacle-list"), shut.slice(0, MAX_LISTED).map(about), shut.length > MAX_LISTED && h("li", `and ${number(shut.length - MAX_LISTED)} more`));
     this.#sketch?.showChecks(this.#checks);
     const spots = this.#sketch?.spots ?? [];

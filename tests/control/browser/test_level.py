@@ -101,6 +101,16 @@ def test_with_no_wad_the_list_says_what_each_check_needs(base, stage, visit):
     expect(page.locator("#level")).to_be_hidden()
 
 
+def test_with_neither_wad_nor_apworld_a_maps_checks_are_still_listed(base, stage, visit):
+    base.wad.unlink()
+    stage.bridge.stop()
+    stage.start_bridge()
+    page = visit(stage.bridge.ask("ticket"))
+    page.locator("[data-map=MAP02]").click()
+    page.get_by_text("3 checks left").click()
+    expect(page.locator("#obstacle-list b")).to_have_text(["Exit", "Red Keycard", "Rocket Launcher"])
+
+
 def test_a_map_that_was_chosen_while_the_bridge_was_away_is_drawn_when_it_is_back(page, base, stage):
     stage.bridge.stop()
     page.locator("[data-map=MAP03]").click()
