@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from apbridge.logic.reach import Tracker
 
 _SOLO_NOTE = "A patch does not give the options that balance a game, so only access and keys are counted."
+_TOO_OLD = "This game is from an older release of the mod. Games of 0.8.5 and later can be tracked."
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +108,8 @@ class Tracking:
             if basis != self._basis or not self._tracker:
                 self.is_loading = True
                 loaded = await _load(basis)
+                if isinstance(loaded, str) and _is_too_old(room):
+                    loaded = _TOO_OLD
                 self._tracker, self._basis = None if isinstance(loaded, str) else loaded, basis
                 note = _SOLO_NOTE * ("from_patch" in room.slot_data)
                 self._state = (
@@ -140,6 +143,11 @@ class Tracking:
         if text != self._last_said and (tracker or slot.has_room()):
             self._last_said = text
             self._notify(text)
+
+
+def _is_too_old(room: Room) -> bool:
+    """Then no apworld would help, and the player should not be sent to look for one."""
+    return room.game.lower().startswith("gzdoom") or "before_0_8" in room.slot_data
 
 
 async def _load(basis: _Basis) -> "Tracker | str":

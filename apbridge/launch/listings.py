@@ -17,6 +17,9 @@ _LOCATION = re.compile(
 )
 _NUMBERS = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 _ITEM = re.compile(rf"\.RegisterItem\((\d+), {_TEXT}, {_TEXT}\)")
+# Before 0.8, an item has only its class, and a map's line has the ids of its three tokens.
+_OLD_ITEM = re.compile(r'\.RegisterItem\("(\w+)", (\d+)\)')
+_OLD_TOKENS = re.compile(r'\.RegisterMap\("([^"]+)", "\w*", \d+, (\d+), (\d+), (\d+), \d+\)')
 _KEY = re.compile(r'\.RegisterKey\("(.*)", "(.*)", "\w+", (\d+)\)')
 _CONTENTS = re.compile(r"locations_to_items\.Insert\((\d+), (\d+)\)")
 _GRANTED = re.compile(r"\.GrantItem\((\d+)\)")
@@ -72,8 +75,11 @@ def solo_seed(script: str) -> dict[str, Any]:
     }
     if per_map := _PER_MAP_WEAPONS.search(script):
         options["per_map_weapons"] = int(per_map[1].lower() in ("1", "true"))
+    if old_items := list(_items_before_0_8(script)):
+        options["before_0_8"] = 1
     return {
         "items": [
+            *old_items,
             *((int(item), _unescaped(name)) for item, _, name in _ITEM.findall(script)),
             *((int(item), f"{tag} ({scope})") for scope, tag, item in _KEY.findall(script)),
         ],
@@ -83,6 +89,13 @@ def solo_seed(script: str) -> dict[str, Any]:
         "starting_items": list(map(int, _GRANTED.findall(script))),
         "options": options,
     }
+
+
+def _items_before_0_8(script: str) -> Iterator[tuple[int, str]]:
+    yield from ((int(item), typename) for typename, item in _OLD_ITEM.findall(script))
+    for map_name, *tokens in _OLD_TOKENS.findall(script):
+        for kind, item in zip(("Level Access", "Automap", "Level Clear"), tokens, strict=True):
+            yield int(item), f"{kind} ({map_name})"
 
 
 def _unescaped(text: str) -> str:

@@ -9,7 +9,7 @@ from apbridge.bridge.slot import GO_MODE
 from apbridge.feed import CommandError
 from apbridge.sim.game_files import LEVELS_TO_CLEAR
 from apbridge.sim.levels import LEVELS
-from apbridge.sim.world import Placement
+from apbridge.sim.world import Placement, small_world
 from tests.moonbase import Moonbase
 
 
@@ -124,6 +124,15 @@ def test_files_that_were_named_from_an_unknown_folder_are_found(stage, private_h
     Moonbase(stage, folder, logged_as=lambda path: path.name)
     stage.until(lambda: stage.bridge.status()["go_mode"] is False)
     assert stage.bridge.ask("picture", map_name="MAP01")["spots"]
+
+
+def test_a_game_too_old_to_track_sends_nobody_looking_for_an_apworld(stage):
+    stage.world = small_world(game="GZDoom (Moonbase)")
+    stage.start_room()
+    stage.start_bridge()
+    stage.start_game(mod="0.7.1")
+    problem = stage.until(lambda: stage.bridge.status()["tracking_problem"])
+    assert "older release of the mod" in problem and "apworld" not in problem
 
 
 def test_a_solo_game_is_tracked_from_its_patch_and_log_across_a_restart(stage, tmp_path):
