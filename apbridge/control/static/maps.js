@@ -95,7 +95,9 @@ export class Maps {
   show({ game, room, items, hints, tracking }, maps, standing) {
     [this.#game, this.#standing] = [JSON.stringify([game?.seed, game?.slot, game?.running]), standing];
     const here = game?.running ? game.map : "";
-    if (here !== this.#here && maps.some((map) => map.name === here)) this.#chosen = this.#here = here;
+    // Another game may well start on a map of the same name.
+    const whereabouts = this.#game + here;
+    if (whereabouts !== this.#here && maps.some((map) => map.name === here)) [this.#chosen, this.#here] = [here, whereabouts];
     const titles = new Map(items.map((item) => /^([^\s:]+): (.*)/.exec(item.name)?.slice(1) ?? []));
     const open = hints.filter((hint) => hint.in_your_world && !hint.found);
     [this.#tracking, this.#isAlone] = [tracking, playsAlone({ game, room })];

@@ -1,11 +1,13 @@
 """The picture of a level, and the advice, on a real bridge."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 from apbridge.control.card import Card
+from apbridge.sim.game_files import write_game_files
 from tests.harness import wait_for
 from tests.moonbase import Moonbase
 
@@ -137,6 +139,14 @@ def test_an_open_map_offers_a_hint_for_what_it_needs_until_there_is_one(page, ba
     expect(page.locator("#say")).to_have_value("!hint Red Keycard (MAP02)")
     stage.server.do(stage.room.hint, 2, 1)
     expect(page.locator("#ask")).to_be_hidden()
+
+
+def test_a_second_game_starts_on_its_own_map(page, base, stage, tmp_path):
+    other = replace(stage.world, seed="77", players={1: stage.world.players[1]})
+    (folder := tmp_path / "other").mkdir()
+    stage.start_game(world=other, server="", files=write_game_files(folder, other, solo=True))
+    expect(mark(page, base, "MAP01 - Exit")).to_be_visible()
+    expect(page.locator("#room")).to_contain_text("Not needed")
 
 
 def test_the_best_hint_is_offered_then_ranked_and_the_rooms_buttons_work(page, stage):
