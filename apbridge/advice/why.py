@@ -8,7 +8,6 @@ from apbridge.bridge.events import Declined
 from apbridge.bridge.item_names import map_of_location
 from apbridge.bridge.matching import best_matches, some_of
 from apbridge.bridge.outlook import UNKNOWN_GOAL, outlook
-from apbridge.logic.circuit import Condition
 from apbridge.logic.needs import Gain
 
 _MOST_RANKED = 10
@@ -36,7 +35,8 @@ def explain(standing: Standing, words: str) -> Answer:
     )
     lines = [f"{name} {_VERDICTS[state]}" + f" It holds {holds}." * bool(holds)]
     if state in ("locked", "out of logic"):
-        lines += [f"It {line}." for line in _obstacles(standing, condition, needs)]
+        balancing = standing.needs.only_for_logic(condition, needs) if needs else set()
+        lines += [f"It {line}." for line in _obstacles(standing, needs, balancing)]
     return {
         "location": name,
         "state": state,
@@ -47,7 +47,7 @@ def explain(standing: Standing, words: str) -> Answer:
 
 
 def checks_of_map(standing: Standing, map_name: str) -> Answer:
-    """For the page's picture of it, with the unhinted item that most of its checks need."""
+    """For the page's picture of it, with the unhinted item that bars the most of its checks."""
     here = {
         each
         for each in standing.states
@@ -55,13 +55,17 @@ def checks_of_map(standing: Standing, map_name: str) -> Answer:
     }
     obstacles: dict[int, list[str]] = {}
     wanted: Counter[int] = Counter()
+    barring: Counter[int] = Counter()
     for condition, ids in standing.tracker.locations.items() if standing.tracker else ():
         if shut := [
             each for each in here.intersection(ids) if standing.states[each] in ("locked", "out of logic")
         ]:
             needs = standing.needs.of(condition)
-            obstacles |= dict.fromkeys(shut, _obstacles(standing, condition, needs))
-            wanted.update(dict.fromkeys((needs or {}).keys() - standing.whereabouts.keys(), len(shut)))
+            balancing = standing.needs.only_for_logic(condition, needs) if needs else set()
+            obstacles |= dict.fromkeys(shut, _obstacles(standing, needs, balancing))
+            for item in (needs or {}).keys() - standing.whereabouts.keys():
+                wanted[item] += len(shut)
+                barring[item] += len(shut) * (item not in balancing)
     checks = [
         {
             "id": location,
@@ -72,7 +76,7 @@ def checks_of_map(standing: Standing, map_name: str) -> Answer:
         }
         for location in sorted(here)
     ]
-    best = min(wanted, key=lambda item: (-wanted[item], item), default=None)
+    best = min(wanted, key=lambda item: (-barring[item], -wanted[item], item), default=None)
     return {"checks": checks, "worth_a_hint": None if best is None else standing.item(best)}
 
 
@@ -164,11 +168,10 @@ def _as_data(standing: Standing, needs: Mapping[int, int] | None) -> Answer:
     }
 
 
-def _obstacles(standing: Standing, condition: Condition, needs: dict[int, int] | None) -> list[str]:
+def _obstacles(standing: Standing, needs: Mapping[int, int] | None, balancing: set[int]) -> list[str]:
     """What bars the way comes first, a line each. What only balances the game shares one line."""
     if not needs:
         return _in_words(standing, needs)
-    balancing = standing.needs.only_for_logic(condition, needs)
     maps = [name for token, name in standing.cleared_by.items() if token in balancing]
     wanted = [
         _copies(standing.item(item), needs[item])

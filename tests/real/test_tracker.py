@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections import Counter
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
@@ -105,3 +107,18 @@ def test_a_one_player_game_is_tracked_with_no_room(tracked, launch, archipelago,
     assert f"MAP01 - pump-action shotgun: {found['item']}\n" in spoiler
     assert "The goal lacks" in stage.bridge.status()["outlook"]
     assert stage.bridge.ask("picture", map_name="MAP01")["spots"]
+
+
+def test_a_map_suggests_the_key_that_bars_it_before_a_weapon_that_balances_it(
+    tracked, twin, generated, stage
+):
+    tracked()
+    world = replace(stage.world, seed=generated.seed, wad=generated.wad)
+    stage.start_game(world=world, files=[generated.patch])
+    wait_for(lambda: stage.bridge.status()["tracking"])
+    twin.send("Say", text="!getitem MAP02: Filtration Tunnels")
+    wait_for(lambda: "Filtration" in str(stage.bridge.status()["items"]))
+    found = stage.bridge.ask("inquire", name="map", words="MAP02")
+    assert all("to be in logic" in check["obstacles"][-1] for check in found["checks"])
+    bars = Counter(line for check in found["checks"] for line in check["obstacles"][:-1])
+    assert bars[f"needs {found['worth_a_hint']}"] == max(bars.values())
