@@ -104,7 +104,10 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
     stage.dolls = [doll for doll in starts[:-1] if (doll.x, doll.y) != (start.x, start.y)]
     stage.obstacles = [Obstacle(doll.x, doll.y, 16) for doll in stage.dolls]
     stage.obstacles += obstacles(things, workings.dormant, definitions)
-    stage.bosses = list(bosses(level, things, workings.dormant, definitions, setting.skills))
+    found = list(bosses(level, things, workings.dormant, definitions, setting.skills))
+    stage.bosses = list(filter(None, found))
+    if None in found:
+        stage.unplanned.add("bosses")
     # The randomizer's own MAPINFO may drop these.
     for _, special, tag in level.boss_actions:
         if action := doom_action(special, tag, "doom"):

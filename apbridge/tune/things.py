@@ -58,8 +58,8 @@ def is_transformed(actor: Actor, actors: Actors) -> bool:
 
 def bosses(
     level: Level, things: list[Thing], dormant: Collection[Point], definitions: Definitions, every_skill: int
-) -> Iterator[Boss]:
-    """Only those that are there on every skill, and are sure to die as the game's own do."""
+) -> Iterator[Boss | None]:
+    """None for those that are not there on every skill, or are not sure to die as the game's own do."""
     line = next((_BOSS_LINES[flag] for flag in _BOSS_LINES if flag in level.flags), _EXIT_LINE)
     deaths = [(_BOSSES[flag], line, 666) for flag in sorted(level.flags) if flag in _BOSSES]
     if "map07special" in level.flags:
@@ -69,12 +69,17 @@ def bosses(
     replaced = {*actors.replaced, *(name for skill in skills for name in skill.replacements)}
     for name in dict.fromkeys(name for name, _, _ in deaths):
         actor = actors.by_name.get(name)
-        if actor is None or name in replaced or actor.is_rewired or not _can_be_killed(actor):
+        found = tuple(thing for thing in things if actor and actors.by_number.get(thing.number) is actor)
+        if not (actor and found):
             continue
-        found = tuple(thing for thing in things if actors.by_number.get(thing.number) is actor)
         present = 0
         for thing in found:
             present |= thing.skills * thing.single
-        if present & every_skill == every_skill and not any((each.x, each.y) in dormant for each in found):
+        is_altered = (
+            name in replaced or actor.is_rewired or any((each.x, each.y) in dormant for each in found)
+        )
+        if is_altered or present & every_skill != every_skill or not _can_be_killed(actor):
+            yield None
+        else:
             actions = (doom_action(line, tag, "doom") for each, line, tag in deaths if each == name)
             yield Boss(actor.name, found, tuple(filter(None, actions)), actor.hanging)

@@ -31,7 +31,9 @@ def test_a_tuned_wad_generates_and_needs_only_its_keys(archipelago, tmp_path):
             {*case["IL"], *case["OOL"]} for case in real.play({}, [[access], [access, blue]])["cases"]
         )
     assert len(bare) == 9
-    assert [name for name, id in names["locations"].items() if id in with_blue - bare] == ["MAP01 - Red Keycard"]
+    assert [name for name, id in names["locations"].items() if id in with_blue - bare] == [
+        "MAP01 - Red Keycard"
+    ]
 
     packed.rename(checkout / "custom_worlds" / packed.name)
     (tmp_path / "game").mkdir()

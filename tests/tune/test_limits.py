@@ -8,7 +8,7 @@ from tests.tune.cases import CASES, FREE, PILLAR, Case, hall
 from tests.tune.conftest import needs_of
 from tests.tune.mazes import maze
 from tests.tune.plans import Box, Line
-from tests.tune.quirks import with_lumps
+from tests.tune.quirks import QUIRKS, with_lumps
 
 
 def with_lump(name, text, **more):
@@ -66,3 +66,8 @@ def test_too_much_floor_is_given_up(solved, monkeypatch):
     result = solved(CASES["an open hall"])
     assert not result.ways
     assert "more than 90 strips" in result.limits[0]
+
+
+@pytest.mark.parametrize("name", ["a boss on one skill", "a boss whose A_BossDeath is gone"])
+def test_a_boss_that_is_not_counted_on_is_named(solved, name):
+    assert solved((CASES | QUIRKS)[name]).limits == ["no route depends on its bosses"]

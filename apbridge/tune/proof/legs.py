@@ -26,6 +26,8 @@ class Legs:
     def __init__(self, engine: Engine, space: Space) -> None:
         self._engine, self._space = engine, space
         self.top_speed = _FULL_SPEED
+        self.daring = 1.0
+        """How much faster than is safe to take corners and tight places."""
         self.zero = 0.0
         """The tic at which the present race began."""
 
@@ -129,7 +131,11 @@ class Legs:
         engine.push(east - engine.speed_x, north - engine.speed_y)
 
     def _cruise(self, corner: Corner) -> float:
-        return self.top_speed if corner.is_roomy else min(self.top_speed, self.top_speed * _TIGHT_SPEED / 12)
+        return (
+            self.top_speed
+            if corner.is_roomy
+            else min(self.top_speed, self.top_speed * self.daring * _TIGHT_SPEED / 12)
+        )
 
     def _speeds(self, corners: Sequence[Corner], runs_through: bool) -> list[float]:
         """The most at each corner from which every later one can still be made."""
@@ -138,7 +144,7 @@ class Legs:
         for at in range(len(corners) - 2, 0, -1):
             a, b, c = (corners[n].spot.point for n in (at - 1, at, at + 1))
             turn = math.atan2(c[1] - b[1], c[0] - b[0]) - math.atan2(b[1] - a[1], b[0] - a[0])
-            swerve = (5.5 if corners[at + 1].is_roomy else 2.5) * self.top_speed / _FULL_SPEED
+            swerve = (5.5 if corners[at + 1].is_roomy else 2.5) * self.daring * self.top_speed / _FULL_SPEED
             speeds[at] = min(
                 corners[at].top_speed,
                 self._cruise(corners[at + 1]),

@@ -14,7 +14,7 @@ from apbridge.tune.player import FULL_HEALTH, MOST_DAMAGE, distance
 from apbridge.tune.proof.arena import arena
 from apbridge.tune.proof.engine import Engine, EngineError, running
 from apbridge.tune.proof.legs import Stumble
-from apbridge.tune.proof.walker import Walker
+from apbridge.tune.proof.walker import Manner, Walker
 from apbridge.tune.search import MOST_WORK, Claim, Keys, Search, Waypoint
 from apbridge.tune.stage import Secret
 from apbridge.tune.steps import Move, Step
@@ -164,7 +164,7 @@ class _Prover:
             claim, route = wanted[lead.move.goal], flood.route(lead)
             arrival: Spot | Stumble | None
             if away:
-                arrival = self._try(route, state, away, claim, 0, 0)
+                arrival = self._try(route, state, away, claim, Manner())
             else:
                 arrival = self._play(route, state, keys, save, home, claim)
                 tries[claim] += 1
@@ -182,14 +182,14 @@ class _Prover:
         cuts = sorted({0, len(route), *vigils, *(n + 1 for n in vigils)})
         for first, last in pairwise(cuts):
             part, is_last = route[first:last], last == len(route)
-            manners = (
-                [(0, n / _DELAYS) for n in range(_DELAYS)]
-                if first in vigils
-                else [(n, 0) for n in range(_CARES)]
-            )
-            for care, delay in manners:
+            manners = [Manner(care) for care in range(_CARES)]
+            if first in vigils:
+                manners = [Manner(delay=n / _DELAYS) for n in range(_DELAYS)]
+            elif any(move.steps[-1].scene.until or move.damage for move in part):
+                manners.insert(2, Manner(is_rash=True))
+            for manner in manners:
                 self._restore(save, keys)
-                outcome = self._try(part, state, spot, claim if is_last else None, care, delay)
+                outcome = self._try(part, state, spot, claim if is_last else None, manner)
                 if isinstance(outcome, Spot):
                     spot, save = outcome, save if is_last else self._save()
                     break
@@ -201,13 +201,13 @@ class _Prover:
         return spot
 
     def _try(
-        self, route: list[Move], state: list[float], spot: Spot, claim: Claim | None, care: int, delay: float
+        self, route: list[Move], state: list[float], spot: Spot, claim: Claim | None, manner: Manner
     ) -> Spot | Stumble:
         engine, self._fresh = self._engine, None
         last, health = sum(len(move.steps) for move in route) - 1, engine.health
         outcome: Spot | Stumble
         try:
-            outcome = self._walker.walk(spot, route, View(state), care, delay)
+            outcome = self._walker.walk(spot, route, View(state), manner)
         except Stumble as stumble:
             outcome = stumble
         goals = self._new_goals()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 from apbridge.tune.flood import Flooder
 from apbridge.tune.leaps import Leap
@@ -20,10 +21,20 @@ _FULL_SPEED, _CAREFUL_SPEED = 16.7, 6
 _SPARE_TICS = 4
 _WARINESS = (12, 60, 200)
 _RECOVERIES = 2
+_RASH = 2.5
 _TOO_NEAR_TO_STOP = 48
 _TELEPORT_FREEZE = 18
 _SHOT_DELAY, _SHOT_TICS = 5, 20
 _LONGEST_WAIT_TO_LEAVE = 400
+
+
+class Manner(NamedTuple):
+    care: int = 0
+    """1 is slow where there is no hurry, and 2 is slow everywhere."""
+    delay: float = 0
+    """The part of a cycle to wait beside a crusher or a perpetual lift, whose timing the walker cannot see."""
+    is_rash: bool = False
+    """Whether to cut corners in a race."""
 
 
 class Walker:
@@ -36,14 +47,9 @@ class Walker:
         self._still_at = 0.0
         self._care = 0
 
-    def walk(
-        self, start: Spot, moves: Sequence[Move], state: Heights, care: int = 0, delay: float = 0
-    ) -> Spot:
-        """Gives where the player ends up. Raises Stumble, whose `step` counts through all the moves.
-
-        A `care` of 1 is slow where there is no hurry, and 2 is slow everywhere. `delay` is the part of a
-        cycle to wait beside a crusher or a perpetual lift, whose timing the walker cannot see.
-        """
+    def walk(self, start: Spot, moves: Sequence[Move], state: Heights, manner: Manner) -> Spot:
+        """Gives where the player ends up. Raises Stumble, whose `step` counts through all the moves."""
+        care, delay, is_rash = manner
         self._corners, self._steps, self._care = [Corner(start, 0)], [], care
         self._still_at, self._paths.wariness = 0, _WARINESS[care]
         is_owed_a_wait = False
@@ -51,9 +57,10 @@ class Walker:
             is_race = move.steps[-1].outcome.scene.until > 0
             is_hurried = (is_race and len(move.steps) > 1) or move.damage > 0
             speed = _CAREFUL_SPEED if care > is_hurried else _FULL_SPEED
-            if speed != self._legs.top_speed:
+            daring = _RASH if is_rash and is_hurried else 1
+            if (speed, daring) != (self._legs.top_speed, self._legs.daring):
                 self._run()
-                self._legs.top_speed = speed
+                self._legs.top_speed, self._legs.daring = speed, daring
             for step in move.steps:
                 self._steps.append(step)
                 self._take(step, state, delay)
