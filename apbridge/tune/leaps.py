@@ -12,6 +12,7 @@ from apbridge.tune.player import HEIGHT, STEP, Point, distance, fall, speed_afte
 from apbridge.tune.space import Footing, can_step
 from apbridge.tune.stage import Heights
 from apbridge.tune.terrain import Cell, Crossed, Spot, Terrain
+from apbridge.wads.maps.workings import IN_WIND
 
 _STRIDE = 6
 _SPEEDS = (4, 6, 8, 10, 11.5, 13, 14, 14.5, 15, 15.5, FASTEST)
@@ -159,6 +160,8 @@ class Leaps:
         longest = _reach(here, there) // _STRIDE + 1
         for spot in self._along(start.point, heading, (FARTHEST + _OVERSHOOT) // _STRIDE):
             footing = footings[spot.run]
+            if footing.drifts >= IN_WIND and not gap:
+                return None
             if footing.floor > highest or len(ahead) > (gap + _OVERSHOOT // _STRIDE if gap else longest):
                 break
             # A leap starts at the very edge.

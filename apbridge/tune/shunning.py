@@ -10,7 +10,6 @@ from apbridge.wads.maps.actions import DOWN, UP, Action, Kind, Target, Trigger
 from apbridge.wads.maps.layout import Thing
 
 _TOO_FAST_TO_CROSS = 6
-_DRIFT_IN_MUD = 15
 
 
 def shun(stage: Stage) -> None:
@@ -28,18 +27,18 @@ def shun(stage: Stage) -> None:
     for line in sorted({line for closet in closets for line in _doll_lines(stage, closet)}):
         _shun_moved(stage, workings.actions[line], line, "voodoo dolls")
     for closet in closets:
-        if any(workings.actions[line].kind is Kind.EXIT for line in _doll_lines(stage, closet)):
+        if any(_is_the_end(stage, closet, line) for line in _doll_lines(stage, closet)):
             _keep_shut(stage, closet, closets)
     _spare_dolls(stage)
+    _doubt_stairs_and_toggles(stage)
 
 
 def _add_conveyors(stage: Stage) -> None:
     grounds = stage.workings.grounds
     for tag, speed in stage.workings.drifts.items():
         for sector in stage.tagged.get(tag, ()):
-            grounds[sector] = grounds[sector]._replace(
-                drifts=_DRIFT_IN_MUD if tag in stage.workings.muddy else 1
-            )
+            drifts = max(grounds[sector].drifts, stage.workings.slowest.get(tag, 1))
+            grounds[sector] = grounds[sector]._replace(drifts=drifts)
             if speed:
                 stage.carrying.add(sector)
             if speed > _TOO_FAST_TO_CROSS:
@@ -69,6 +68,39 @@ def _spare_dolls(stage: Stage) -> None:
         crushes |= (action.kind, action.way) == (Kind.FLOOR, UP) and action.target is Target.LOWEST_CEILING
         if crushes and not homes.isdisjoint(stage.sectors_of(action, line)):
             actions[line] = replace(action, kind=Kind.UNKNOWN)
+
+
+def _doubt_stairs_and_toggles(stage: Stage) -> None:
+    """Stairs go by flats, which other lines may change. A floor that has been toggled obeys no other line."""
+    actions, movers = stage.workings.actions, Movers(stage)
+    moved = {line: set(movers.slots(action, line)) for line, action in actions.items()}
+    changed = {slot for line, action in actions.items() if action.change for slot in moved[line]}
+    untoggled = {
+        slot for line, action in actions.items() if action.kind is not Kind.TOGGLE for slot in moved[line]
+    }
+    for line, action in actions.items():
+        if action.kind is Kind.STAIRS and not action.any_flat:
+            sides = (stage.beside[each] for step in moved[line] for each in stage.joining_lines(step))
+            is_doubtful = not changed.isdisjoint(moved[line] | {b for a, b in sides if a in moved[line]})
+        else:
+            is_doubtful = action.kind is Kind.TOGGLE and not untoggled.isdisjoint(moved[line])
+        if is_doubtful:
+            actions[line] = replace(action, kind=Kind.UNKNOWN)
+
+
+def _is_the_end(stage: Stage, closet: list[int], line: int) -> bool:
+    """Whether a doll that crosses the line leaves the level, or kills a doll and so the player."""
+    action = stage.workings.actions[line]
+    if action.kind is Kind.TELEPORT:
+        sectors = stage.tagged.get(action.tag, ())
+        pads = (pad for pad in stage.landings if stage.sector_at((pad.x, pad.y)) in sectors)
+        others = [doll for doll in stage.dolls if stage.sector_at((doll.x, doll.y)) != closet[0]]
+        return any(abs(pad.x - doll.x) < 32 > abs(pad.y - doll.y) for pad in pads for doll in others)
+    homes = {stage.sector_at((doll.x, doll.y)) for doll in stage.dolls}
+    is_crusher = action.kind in (Kind.CRUSHER, Kind.TOGGLE)
+    return action.kind is Kind.EXIT or (
+        is_crusher and not homes.union(closet).isdisjoint(stage.sectors_of(action, line))
+    )
 
 
 def _closet(stage: Stage, doll: Thing) -> list[int]:
@@ -103,7 +135,7 @@ def _doll_lines(stage: Stage, closet: list[int]) -> Iterator[int]:
 
 
 def _keep_shut(stage: Stage, closet: list[int], closets: list[list[int]]) -> None:
-    """A doll that can end the level must be held back by a gate, which no route may open."""
+    """A doll that can end the level or the player must be held back by a gate, which no route may open."""
     (floors, ceilings), actions = stage.layout.heights, stage.workings.actions
     gates = {n for n in closet if ceilings[n] - floors[n] < HEIGHT or floors[n] > floors[closet[0]] + STEP}
     openers = {line for line in actions if not gates.isdisjoint(stage.sectors_of(actions[line], line))}

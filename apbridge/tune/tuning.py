@@ -22,11 +22,15 @@ def tuning_text(wad: Wad, results: Sequence[Result], *, is_proved: bool, marks_u
     lines = [_HEADING, *["# Every route was walked in ViZDoom."] * is_proved]
     for result in results:
         lines += (_comment(f"{result.map}: {limit}.") for limit in result.limits)
+        keys_here = [each for each in wad.maps[result.map].locations if "key" in each.categories]
+        only_key = keys_here if len(keys_here) == 1 else []
         marked = markable(wad, result) if marks_unreachable else set()
         for position, locations in _places(wad.maps[result.map]).items():
             name = locations[0].name
             if position in result.ways and not any(map(_is_spoken_for, locations)):
-                for keys in result.ways[position]:
+                # With no tuning, a map's only key is taken to need none.
+                is_free = locations == only_key and frozenset() not in result.ways[position]
+                for keys in () if is_free else result.ways[position]:
                     lines.append(_check(wad, name, position, keys=sorted(keys)))
             elif position in marked:
                 lines.append(_check(wad, name, position, unreachable=True))

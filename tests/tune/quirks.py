@@ -6,6 +6,7 @@ from tests.scan.maps import PLAYER, Thing
 from tests.tune.cases import (
     FREE,
     IMP,
+    LANDING,
     MANCUBUS,
     NO_ROUTE,
     PILLAR,
@@ -15,6 +16,7 @@ from tests.tune.cases import (
     hall,
     locked,
     slime,
+    teleporter,
 )
 from tests.tune.plans import Box, Line
 
@@ -56,8 +58,8 @@ def dormant(things):
     return bytes(data)
 
 
-def eastward(case):
-    """Makes tag 2 a conveyor to the east. That takes a line that runs east, which a plan cannot mark."""
+def eastward(case, special=252, least=100, most=600, sign=1):
+    """Makes tag 2 a conveyor to the east, or the west. A plan cannot mark a line that runs that way."""
     lumps = dict(case.plan.lumps())
     points = list(struct.iter_unpack("<hh", lumps["VERTEXES"]))
 
@@ -66,9 +68,11 @@ def eastward(case):
         row = next(
             r
             for r in rows
-            if not r[3] and 100 <= points[r[1]][0] - points[r[0]][0] <= 600 and points[r[0]][0] >= 2048
+            if not r[3]
+            and least <= sign * (points[r[1]][0] - points[r[0]][0]) <= most
+            and points[r[0]][0] >= 2048
         )
-        row[3:5] = 252, 2
+        row[3:5] = special, 2
         return b"".join(struct.pack("<7H", *r) for r in rows)
 
     return edited(case, "LINEDEFS", edit)
@@ -230,3 +234,83 @@ for name in (
     "a monster on a conveyor shuts the way",
 ):
     eastward(QUIRKS[name])
+
+
+def udmf_sector(case, fields):
+    return edited(case, "TEXTMAP", lambda text: text.replace("id = 7;", f"id = 7; {fields}"))
+
+
+def windy_gap(needs, special, **game):
+    return hall(needs, Box(400, 512, floor=-200, special=special), **game)
+
+
+QUIRKS |= {
+    "a calm gap": windy_gap(FREE, 0, **HERETIC),
+    "a gap against Heretic's wind": windy_gap(NO_ROUTE, 51, **HERETIC),
+    "a timed door up Boom's current": eastward(
+        hall(
+            NO_ROUTE,
+            Box(64, 700, special=0x200, tag=2),
+            door(760, tag=1),
+            Box(2048, 2232),
+            lines=[Line(0, 63, 1)],
+        ),
+        225,
+        sign=-1,
+    ),
+    "a conveyor that speeds up": eastward(
+        hall(
+            NO_ROUTE,
+            Box(512, 768, tag=2),
+            Box(2048, 2176, tag=3),
+            Box(2176, 2240, floor=128),
+            lines=[Line(128, 130, 3)],
+        ),
+        216,
+        sign=-1,
+    ),
+    "a doll that is carried under a crusher": eastward(
+        hall(
+            NO_ROUTE,
+            Box(2048, 2304, tag=2, ceiling=64),
+            lines=[Line(2110, 25, 2)],
+            things=[Thing(PLAYER, 2100, 64)],
+            length=2000,
+        )
+    ),
+    "a doll that lands on another": eastward(
+        hall(
+            NO_ROUTE,
+            Box(2048, 2304, tag=2),
+            Box(3072, 3200, tag=3),
+            lines=[Line(2110, 97, 3)],
+            things=[Thing(PLAYER, 2100, 64), Thing(PLAYER, 3136, 64), Thing(LANDING, 3136, 64)],
+        )
+    ),
+    "stairs after their flat has changed": hall(
+        NO_ROUTE,
+        Box(0, 256, flat=b"FLAT5"),
+        Box(448, 512, tag=1),
+        Box(512, 576, tag=2),
+        Box(576, 640),
+        Box(640, 1024, floor=48, flat=b"FLAT2"),
+        lines=[Line(128, 153, 2), Line(300, 8, 1)],
+    ),
+    "a floor that a toggle holds": hall(
+        NO_ROUTE,
+        Box(512, 1024, floor=128, tag=1),
+        lines=[Line(128, 212, 1), Line(256, 212, 1), Line(400, 38, 1)],
+    ),
+    "a floor that kills in one blow, in UDMF": udmf_sector(
+        hall(NO_ROUTE, Box(400, 640, tag=7), format="udmf"), "damageamount = 100;"
+    ),
+}
+_MULTI = 'skill cruel { name = "C" spawnfilter = hard spawnmulti }'
+QUIRKS |= {
+    "a landing in multiplayer only, beside a spawnmulti skill": with_lumps(
+        teleporter(NO_ROUTE, Thing(LANDING, 2112, 64, single=False)), MAPINFO=_MULTI
+    ),
+    "a boss in multiplayer only, beside a spawnmulti skill": with_lumps(
+        boss(NO_ROUTE, Thing(MANCUBUS, 300, 64, single=False)), MAPINFO=_MULTI
+    ),
+}

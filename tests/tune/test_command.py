@@ -107,6 +107,12 @@ def test_a_key_and_an_exit_are_never_marked_unreachable(tune, tmp_path):
     assert marked == [("MAP01", 700, 64, 0)]
 
 
+def test_a_map_s_only_key_is_not_made_to_need_itself(tune, tmp_path):
+    plan = Plan([Box(0, 1024), door(256)], [Thing(BLUE, 600, 32), Thing(MEDIKIT, 900, 64)], [Line(256, 26)])
+    (tmp_path / "My Keep.wad").write_bytes(wad(*plan.lumps()))
+    assert said(tune("-o", "-").stdout) == {("MAP01", 900, 64, 0): [["BlueCard"]]}
+
+
 def test_it_never_contradicts_what_was_played(tune, logic, tmp_path):
     (tmp_path / "My Keep.tuning").write_text(
         played(BEHIND_BLUE, unreachable=True)

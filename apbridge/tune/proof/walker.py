@@ -32,7 +32,7 @@ class Manner(NamedTuple):
     care: int = 0
     """1 is slow where there is no hurry, and 2 is slow everywhere."""
     delay: float = 0
-    """The part of a cycle to wait beside a crusher or a perpetual lift, whose timing the walker cannot see."""
+    """The part of a cycle to wait beside a crusher or a perpetual lift, whose timing it cannot see."""
     is_rash: bool = False
     """Whether to cut corners in a race."""
 

@@ -67,6 +67,8 @@ class Change(StrEnum):
     """Where a moving floor takes its special from, and so its damage."""
 
     NONE = ""
+    FLAT = "flat"
+    """It takes only a new look, which stairs go by."""
     CLEAR = "clear"
     TRIGGER = "trigger"
     MODEL = "model"
@@ -198,7 +200,7 @@ def _generalized(special: int) -> Action:
     if special >= 0x4000:
         is_floor = special >= 0x6000
         copied = Change.MODEL if bits(5) else Change.TRIGGER
-        changes = (Change.NONE, copied) if is_floor else (copied, Change.NONE)
+        changes = (Change.FLAT, copied) if is_floor else (copied, Change.NONE)
         return replace(
             base,
             kind=Kind.FLOOR if is_floor else Kind.CEILING,

@@ -11,6 +11,9 @@ from apbridge.wads.maps.binary import shorts, whole
 from apbridge.wads.maps.layout import Layout
 from apbridge.wads.maps.udmf import Block, TextMap, numbering_of
 
+IN_WIND, IN_MUD = 2, 15
+"""Of `Ground.drifts`. All else that drifts has 1."""
+
 _DOOM_DAMAGE = {4: 20, 5: 10, 7: 5, 11: 20, 16: 20, 18: 10, 19: 16, 20: 10}
 _HERETIC_DAMAGE = {4: 10, 5: 10, 7: 4, 11: 20, 16: 16, 18: 10, 19: 16}
 _ZDOOM_DAMAGE = {
@@ -28,13 +31,14 @@ _ZDOOM_DAMAGE = {
     116: 20,
 }
 _DOOM_3D_FLOORS = frozenset({281, 289, *range(300, 307), 332, *range(400, 409), *range(413, 418)})
-_DOOM_DRIFTS = frozenset({216, 217, 224, 225, 226, 247, 248, 252, 253})
+_DOOM_DRIFTS = frozenset({216, 217, 247, 248, 252, 253})
 _BEYOND_LINES = {
     **dict.fromkeys((1, 5), "polyobjects"),
     **dict.fromkeys((57, 156, 301), "portals"),
     **dict.fromkeys((48, 51), "linked sectors"),
 }
 _TWO_SIDED = 4
+_HARDEST_BLOW = 20
 # In Hexen's format, these specials have further flags for their line in one argument.
 _FLAG_ARGUMENTS, _RAILINGS = {121: 1, 208: 3}, 0x22
 _USUAL_FRICTION = 100
@@ -81,8 +85,8 @@ class Workings:
     """By tag: how fast a conveyor or a wind carries things, in units a tic."""
     stray_actions: list[tuple[Action, int | None]] = field(default_factory=list)
     """What a player does not choose: the actions of things, and of lines for monsters, missiles and bumps."""
-    muddy: set[int] = field(default_factory=set)
-    """Tags."""
+    slowest: dict[int, int] = field(default_factory=dict)
+    """By tag: IN_WIND or IN_MUD."""
     dormant: set[tuple[float, float]] = field(default_factory=set)
     """Where there are things that cannot be hurt."""
     odd_tags: dict[int, str] = field(default_factory=dict)
@@ -158,7 +162,7 @@ class _Reader:
                 ground = ground._replace(
                     damage=max(amount, 0) * 32 / max(sector.whole("damageinterval", 32), 1)
                 )
-            workings.grounds.append(ground)
+            workings.grounds.append(ground._replace(damage=math.inf) if amount > _HARDEST_BLOW else ground)
             if sector.real("gravity", 1) != 1:
                 workings.odd_sectors[number] = "another gravity"
             if "moreids" in sector.fields:
@@ -216,6 +220,8 @@ class _Reader:
             workings.odd_tags[tag] = "gravity or damage set by a line"
         elif special == 223:
             self._friction(tag, self._length(line))
+        elif special in (224, 225, 226):
+            self._push(tag, self._length(line), is_wind=special != 225)
         elif special in _DOOM_DRIFTS:
             # The first two gather speed for as long as they run.
             self._drift(tag, math.inf if special in (216, 217) else self._length(line) / 32)
@@ -236,8 +242,10 @@ class _Reader:
                 workings.odd_tags[tag] = "gravity or damage set by a line"
         elif special == 219:
             self._friction(tag, arguments[1] or self._length(line))
-        elif special in (218, 220, 223, 227):
-            if special != 223 or arguments[2]:
+        elif special in (218, 220, 227):
+            self._push(tag, max(self._length(line), *arguments[1:]), is_wind=special != 220)
+        elif special == 223:
+            if arguments[2]:
                 self._drift(tag, max(self._length(line), *arguments[1:]) / 32)
         elif action := hexen_action(special, arguments, trigger or Trigger.WALK, repeats):
             if trigger:
@@ -249,10 +257,16 @@ class _Reader:
         if action := hexen_action(special, arguments, Trigger.SHOOT, repeats=False):
             self.workings.stray_actions.append((action, None))
 
+    def _push(self, tag: int, amount: float, *, is_wind: bool) -> None:
+        """A push adds up, until friction balances it."""
+        self._drift(tag, amount / 12)
+        if is_wind:
+            self.workings.slowest.setdefault(tag, IN_WIND)
+
     def _friction(self, tag: int, amount: float) -> None:
         self._drift(tag, 0)
         if amount < _USUAL_FRICTION:
-            self.workings.muddy.add(tag)
+            self.workings.slowest[tag] = IN_MUD
 
     def _drift(self, tag: int, speed: float) -> None:
         self.workings.drifts[tag] = self.workings.drifts.get(tag, 0) + speed
@@ -282,7 +296,8 @@ def _ground(special: int, numbering: str) -> Ground:
         # MBF21's bit 12 kills.
         damage = math.inf if special & 0x1000 else _DOOM_DAMAGE.get(kind, 0)
         drifts, exits, closes = kind in (15, 20), kind == 11, kind == 10
-    return Ground(max(damage, (0, 5, 10, 20)[bits & 3]), drifts, exits, closes)
+    is_windy = drifts and 40 <= kind <= 51
+    return Ground(max(damage, (0, 5, 10, 20)[bits & 3]), IN_WIND if is_windy else int(drifts), exits, closes)
 
 
 def _name(field: bytes) -> str:
