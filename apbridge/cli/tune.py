@@ -22,7 +22,7 @@ _MOST_PROCESSES = 4
 _MOST_NAMED = 3
 
 
-@click.command()
+@click.command(short_help="Work out from a WAD's maps which keys each check needs.")
 @click.argument("files", metavar="FILE...", nargs=-1, type=PATH)
 @click.option("--iwad", type=PATH, help="The game that the files are for, such as doom2.wad.")
 @click.option("--game", type=click.Choice(GAMES), help="Which game it is, if you have no IWAD at hand.")

@@ -25,17 +25,22 @@ class Archipelago:
     def command(self, script, *arguments):
         return [self._python, str(self.checkout / script), *map(str, arguments)]
 
-    def generate(self, folder, game, options=None, *, seed=1, alone=False):
+    def generate(self, folder, game, options=None, *, seed=1, alone=False, tries=1):
         """A game of Freedoom 2 for Marine, and unless `alone`, APQuest for Quest."""
         (players := folder / "players").mkdir()
         options = options or ({"selected_wad": ["FreeDoom 2"]} if game == "gzDoom" else {})
         (players / "1.yaml").write_text(json.dumps({"name": "Marine", "game": game, game: options}))
         if not alone:
             (players / "2.yaml").write_text(json.dumps({"name": "Quest", "game": "APQuest", "APQuest": {}}))
-        line = self.command(
-            "Generate.py", "--seed", seed, "--player_files_path", players, "--outputpath", folder
-        )
-        subprocess.run(line, env=self.environment, stdin=subprocess.DEVNULL, check=True, cwd=self.checkout)
+        # The unstable apworld cannot fill every seed.
+        for each in range(seed, seed + 100 * tries, 100):
+            line = self.command(
+                "Generate.py", "--seed", each, "--player_files_path", players, "--outputpath", folder
+            )
+            result = subprocess.run(line, env=self.environment, stdin=subprocess.DEVNULL, cwd=self.checkout)
+            if not result.returncode:
+                break
+        result.check_returncode()
         return Generated(next(folder.glob("AP_*.zip")), game)
 
 

@@ -4,6 +4,7 @@ import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from zipfile import is_zipfile
 
 import pytest
 
@@ -21,7 +22,12 @@ _SHOTGUN = "MAP01 - pump-action shotgun"
 def save(engine, name):
     engine.console.run(f"closemenu; wait 5; save {name}")
     engine.wait("Game saved")
-    return wait_for(lambda: next(Path.home().rglob(f"{name}.zds"), None))
+    return wait_for(lambda: next(filter(is_zipfile, Path.home().rglob(f"{name}.zds")), None))
+
+
+def skip_before_0_8(generated):
+    if not generated.game.startswith("UZDoom"):
+        pytest.skip("counted keys, shuffled items and the tracker's rules came with release 0.8")
 
 
 def drained(stage):
@@ -38,7 +44,7 @@ def test_won_game_of_another_seed_is_not_offered_and_sends_no_goal(
     launch, archipelago, engine_path, mod_path, iwad_path, generated, stage, tmp_path
 ):
     (folder := tmp_path / "seed").mkdir()
-    first = archipelago.generate(folder, generated.game, seed=2)
+    first = archipelago.generate(folder, generated.game, seed=2, tries=8)
     stage.start_bridge("--server", stage.address)
     with (
         closing(Server(archipelago, first, stage.port, tmp_path / "first.txt")),
@@ -115,8 +121,7 @@ def test_check_made_with_no_bridge_arrives_after_the_log_was_overwritten(launch,
 
 
 def test_key_with_two_copies_does_not_grow_at_each_start(launch, twin, generated, stage):
-    if not generated.game.startswith("UZDoom"):
-        pytest.skip("keys have been counted since 0.8")
+    skip_before_0_8(generated)
     key = next(item for to, item in generated.placed.values() if to == "Marine" and "eycard (" in item)
 
     for _ in range(2):
@@ -140,7 +145,7 @@ def test_play_saves_into_the_games_own_folder_and_a_one_player_game_needs_no_roo
     archipelago, engine_path, mod_path, iwad_path, generated, stage, tmp_path
 ):
     (folder := tmp_path / "seed").mkdir()
-    solo = archipelago.generate(folder, generated.game, alone=True)
+    solo = archipelago.generate(folder, generated.game, alone=True, tries=8)
     line = [solo.patch, "--engine", engine_path, "--mod", mod_path, "--iwad", iwad_path]
     with closing(PlayedEngine(stage, tmp_path / "engine", *line)) as engine:
         engine.wait("AP-XON")
@@ -167,9 +172,10 @@ def counts_of_items(engine):
 def test_tracking_does_not_make_a_new_one_player_game_outrank_its_save(
     archipelago, engine_path, mod_path, iwad_path, generated, stage, tmp_path
 ):
+    skip_before_0_8(generated)
     (folder := tmp_path / "seed").mkdir()
     every_item = {"included_item_categories": ["secret-sector:none", "secret-marker:none", "*:all"]}
-    solo = archipelago.generate(folder, generated.game, every_item, alone=True)
+    solo = archipelago.generate(folder, generated.game, every_item, alone=True, tries=8)
     line = [solo.patch, "--engine", engine_path, "--mod", mod_path, "--iwad", iwad_path]
     with closing(PlayedEngine(stage, tmp_path / "untracked", *line)) as engine:
         engine.wait("AP-XON")
@@ -198,6 +204,7 @@ def test_tracking_does_not_make_a_new_one_player_game_outrank_its_save(
 def test_shuffled_item_that_the_room_gives_too_is_kept_from_level_to_level(
     launch, archipelago, generated, stage, tmp_path
 ):
+    skip_before_0_8(generated)
     (folder := tmp_path / "seed").mkdir()
     categories = ["secret-sector:none", "secret-marker:none", "secret:all", "small:shuffle", "*:all"]
     seed = archipelago.generate(folder, generated.game, {"included_item_categories": categories})
