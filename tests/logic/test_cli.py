@@ -9,7 +9,9 @@ from tests.logic.wads import HUB, TINY, apworld, item, level, record, region, sa
 def test_the_installed_command_checks_a_file(tmp_path):
     result = apbridge("logic", "check", save(tmp_path))
     assert result.returncode == 0
-    assert result.stdout == "0 errors and 0 warnings for the 0.8.5 apworld (3 maps, 16 locations).\n"
+    forecast, summary = result.stdout.splitlines()
+    assert "will generate in 0 of 20 seeds" in forecast
+    assert summary == "0 errors and 1 warning for the 0.8.5 apworld (3 maps, 16 locations)."
 
 
 def test_an_error_is_printed_as_a_compiler_would_and_fails(logic, tmp_path):

@@ -29,6 +29,8 @@ class Archipelago:
         """A game of Freedoom 2 for Marine, and unless `alone`, APQuest for Quest."""
         (players := folder / "players").mkdir()
         options = options or ({"selected_wad": ["FreeDoom 2"]} if game == "gzDoom" else {})
+        if alone:  # the unstable apworld cannot fill a game of one with its default
+            options = {"combat_logic_mode": "off"} | options
         (players / "1.yaml").write_text(json.dumps({"name": "Marine", "game": game, game: options}))
         if not alone:
             (players / "2.yaml").write_text(json.dumps({"name": "Quest", "game": "APQuest", "APQuest": {}}))
