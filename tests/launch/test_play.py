@@ -159,6 +159,8 @@ def test_ctrl_c_spares_the_game_and_no_second_game_is_started(stage, shelf, play
 
 @pytest.mark.parametrize("blow", ["SIGHUP", "SIGKILL"])
 def test_the_bridge_outlives_the_window_and_ends_with_the_game(stage, player, blow):
+    # Under nohup, `play` would inherit that it is ignored.
+    stage.callback(signal.signal, signal.SIGHUP, signal.signal(signal.SIGHUP, signal.SIG_DFL))
     stage.start_room()
     play = player.play()
     assert said(play, "Connected")
