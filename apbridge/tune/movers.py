@@ -61,9 +61,10 @@ class Movers:
     def slots(self, action: Action, line: int | None) -> Iterator[int]:
         """Every floor and ceiling that the action could move."""
         stage = self._stage
+        taken: set[int] = set()
         for sector in stage.sectors_of(action, line):
             if action.kind is Kind.STAIRS:
-                yield from self._steps(sector, action, set())
+                yield from self._steps(sector, action, taken)
             elif action.kind is Kind.DONUT:
                 yield from self._donut(sector)[:2]
             elif action.kind is not Kind.UNKNOWN:

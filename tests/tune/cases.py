@@ -131,6 +131,19 @@ CASES = {
         *(Box(448, 512, tag=1), Box(512, 576), Box(576, 640), Box(640, 1024, floor=48, flat=b"FLAT2")),
         lines=[Line(0, 7, 1)],
     ),
+    "two flights of stairs that meet": hall(
+        FREE,
+        *(Box(448, 512, top=64, tag=1), Box(448, 512, bottom=64, tag=1), Box(512, 576)),
+        *(Box(448, 512, bottom=128, top=256), Box(576, 1024, flat=b"FLAT2")),
+        lines=[Line(128, 8, 1)],
+        prize=(480, 240),
+    ),
+    "more bosses than the player has bullets for": hall(
+        FREE,
+        *(Box(0, 512, top=2560), Box(512, 544, floor=128, tag=666)),
+        things=[Thing(MANCUBUS, 300, 200 + 110 * n) for n in range(20)],
+        name="MAP07",
+    ),
     "a crusher to slip under": hall(FREE, Box(512, 544, ceiling=128, tag=1), lines=[Line(128, 25, 1)]),
     "a lift that never stops": hall(
         FREE, Box(512, 576, floor=128, tag=1), Box(576, 1024, floor=128), lines=[Line(128, 53, 1)]

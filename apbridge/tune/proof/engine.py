@@ -70,7 +70,7 @@ class Engine:
             ]
         )
         game.add_game_args("+logfile engine.log +freelook 1 +storesavepic 0 +nofilecompression 1")
-        game.add_game_args("+viz_ignore_render_mode 1")
+        game.add_game_args("+viz_ignore_render_mode 1 +sv_infiniteammo 1")
         game.init()
         # Every tic is drawn, which takes most of the time. A small and narrow view takes half as long.
         game.send_game_command("screenblocks 3")
