@@ -91,7 +91,7 @@ class Walker:
             self._cross(opening, step, opens, state)
             return
         if isinstance(opening, Leap):
-            self._leap(opening, step, opens)
+            self._leap(opening, step, opens, state)
             return
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)
@@ -137,10 +137,10 @@ class Walker:
             is_silent = math.hypot(self._engine.speed_x, self._engine.speed_y) > 0
             self._arrive(outcome.landing, 0 if is_silent else _TELEPORT_FREEZE)
 
-    def _leap(self, leap: Leap, step: Step, opens: float) -> None:
+    def _leap(self, leap: Leap, step: Step, opens: float, state: Heights) -> None:
         landing, index = step.landing, len(self._steps) - 1
         assert landing
-        self._corners[-1].is_fixed = True
+        self._corners[-1].is_fixed, self._corners[-1].top_speed = True, 0
         run_up, speed = landing.run_up, landing.speed * (1.02, 1.1, 0.97)[self._care]
         if landing.is_tight:
             # Where the last stride falls depends on where the first one starts.
@@ -151,7 +151,8 @@ class Walker:
         self._legs.leap(run_up.point, leap.start.point, speed, index)
         self._fired(step)
         if not self._engine.is_over:
-            if self._engine.z < self._footings[landing.spot.run].floor - STEP:
+            low = self._stepper.bounds(step.scene, state)[0]
+            if self._engine.z < self._footings[landing.spot.run].span(low)[0] - STEP:
                 raise Stumble(index, "fell")
             self._arrive(landing.spot, 0)
 
