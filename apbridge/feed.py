@@ -10,6 +10,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal, Protocol
 
+from apbridge._errors import CommandError
+
 __all__ = [
     "Announcement",
     "Changed",
@@ -273,10 +275,6 @@ class Snapshot:
     """The state of each adapter that is on."""
     stop_warning: str = ""
     """What stopping the bridge now would harm. Show it, and ask, before you call `Feed.stop`."""
-
-
-class CommandError(Exception):
-    """A command could not be carried out. The message says why, in words for the player."""
 
 
 class Feed(Protocol):

@@ -3,6 +3,8 @@
 Modules load on demand, and import what is heavy inside their function, so that `run` starts fast.
 """
 
+import atexit
+import gc
 import io
 import os
 import pkgutil
@@ -60,5 +62,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             is_redirected = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
             stream.reconfigure(encoding="utf-8" if is_redirected else None, errors="replace")
+    atexit.register(gc.freeze)  # or a tenth of a short command's time goes on its last collections
     # click would expand wildcards and variables on Windows, in chat and passwords too.
     _apbridge.main(prog_name="apbridge", windows_expand_args=False)

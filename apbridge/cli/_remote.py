@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 @contextmanager
 def running_bridge(flags: Mapping[str, Any]) -> Iterator["Client"]:
+    from apbridge._errors import CommandError
     from apbridge.control.client import talk_to
-    from apbridge.feed import CommandError
 
     try:
         with talk_to(Folder(load_settings(flags).dir)) as client:

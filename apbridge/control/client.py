@@ -10,9 +10,9 @@ from typing import Any
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
+from apbridge._errors import CommandError
 from apbridge.control import MAX_REQUEST_BYTES
 from apbridge.control.card import Card
-from apbridge.feed import CommandError
 from apbridge.folder import Folder
 
 _STARTUP_PATIENCE = 5.0

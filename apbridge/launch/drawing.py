@@ -77,3 +77,4 @@ def _spots(layout: Layout, drawing: Sketch, listed: list[Listed]) -> Iterator[tu
 if __name__ == "__main__":
     gc.disable()  # it would spend a third of this short life on tuples that stay
     sys.stdout.write(json.dumps(draw(**json.load(sys.stdin.buffer))))
+    gc.freeze()

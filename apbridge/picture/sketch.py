@@ -34,7 +34,7 @@ def sketch(layout: Layout, workings: Workings, family: str) -> Sketch:
     """Raises WadError."""
     if not layout.starts:
         raise WadError(layout.place, "has no lines")
-    points = [on_screen(x, y) for x, y in zip(layout.xs, layout.ys, strict=True)]
+    points = [(round(x), -round(y)) for x, y in zip(layout.xs, layout.ys, strict=True)]
     lines: defaultdict[str, list[tuple[Point, Point]]] = defaultdict(list)
     for line, (start, end) in enumerate(zip(layout.starts, layout.ends, strict=True)):
         action = workings.actions.get(line)

@@ -3,6 +3,7 @@
 import math
 import struct
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from apbridge.wads.map_lumps import MapLumps
@@ -300,6 +301,7 @@ def _ground(special: int, numbering: str) -> Ground:
     return Ground(max(damage, (0, 5, 10, 20)[bits & 3]), IN_WIND if is_windy else int(drifts), exits, closes)
 
 
+@lru_cache(4096)
 def _name(field: bytes) -> str:
     return field.partition(b"\0")[0].decode("latin-1").upper()
 
