@@ -135,7 +135,9 @@ def measure(label, path, scratch, included_levels=None):
 def measure_page(bridge, scratch):
     with launched_chromium(scratch) as chromium, visits(chromium) as visit:
         openings = []
-        for _ in range(5):
+        for earlier in range(5):
+            if earlier:
+                chromium.pages[-1].close()
             page = visit(bridge.ask("ticket"), height=1400)
             page.wait_for_selector("#no-level:not(:empty)")
             openings.append(page.evaluate(_TIME_OPENING))

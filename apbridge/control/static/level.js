@@ -54,6 +54,7 @@ export class Level {
     $("zoom-out").addEventListener("click", () => this.#camera.step(-1));
     fill($("zoom-fit"), icon("fit")).addEventListener("click", () => this.#fit());
     $("frame").addEventListener("keydown", (event) => this.#key(event));
+    $("obstacles").addEventListener("toggle", () => this.#listChecks());
     new ResizeObserver(() => (this.#camera.isFitted ? this.#fit() : this.#redraw())).observe($("frame"));
   }
 
@@ -83,7 +84,7 @@ export class Level {
 
   #fetch = latestOnly(async () => {
     const [game, name] = [this.#game, this.#name];
-    const draw = () => this.#link.askApart("picture", { map_name: name }).catch((error) => ({ problem: error.message }));
+    const draw = () => this.#link.ask("picture", { map_name: name }).catch((error) => ({ problem: error.message }));
     const [picture, { checks, worth_a_hint: item = null }] = await Promise.all([
       name !== this.#drawnName && (this.#pictures.get(name) ?? draw()),
       this.#link.askApart("inquire", { name: "map", words: name }).catch(() => ({ checks: [] })),
@@ -105,18 +106,23 @@ export class Level {
     if (!this.#sketch) return;
     this.#pictures.set(this.#name, picture);
     if (this.#pictures.size > MAX_KEPT) this.#pictures.delete(this.#pictures.keys().next().value);
-    fill($("sheet"), this.#sketch.svg);
     this.#fit();
+    fill($("sheet"), this.#sketch.svg);
   }
 
-  #showChecks() {
+  #listChecks() {
     // With tracking off, no other list has the map's checks.
-    const isListed = (check) => check.obstacles.length || check.state === "unchecked";
-    const shut = this.#checks.filter(isListed).sort((one, other) => byName(one.name, other.name));
+    const shut = this.#checks.filter((check) => check.obstacles.length || check.state === "unchecked");
     const title = `What ${count(shut.length, "check")} still need${shut.length > 1 ? "" : "s"}`;
     $("obstacles").hidden = !shut.length;
     fill($("obstacles").querySelector("summary"), shut[0]?.state === "unchecked" ? `${count(shut.length, "check")} left` : title);
+    if (!$("obstacles").open) return fill($("obstacle-list"));
+    shut.sort((one, other) => byName(one.name, other.name));
     fill($("obstacle-list"), shut.slice(0, MAX_LISTED).map(about), shut.length > MAX_LISTED && h("li", `and ${number(shut.length - MAX_LISTED)} more`));
+  }
+
+  #showChecks() {
+    this.#listChecks();
     this.#sketch?.showChecks(this.#checks);
     const spots = this.#sketch?.spots ?? [];
     const sought = spots.find(({ check }) => check.name === this.#sought);
@@ -164,10 +170,11 @@ export class Level {
 
   #pick(spot, { reveal = false } = {}) {
     this.#picked = spot;
-    const { clientWidth: width, clientHeight: height } = $("frame");
-    const [x, y] = spot ? this.#onScreen(spot) : [];
-    if (reveal) this.#pointed = null;
-    if (reveal && (x < 20 || y < 20 || x > width - 20 || y > height - 20)) this.#camera.pan(width / 2 - x, height / 2 - y);
+    if (reveal) {
+      const [{ clientWidth: width, clientHeight: height }, [x, y]] = [$("frame"), this.#onScreen(spot)];
+      this.#pointed = null;
+      if (x < 20 || y < 20 || x > width - 20 || y > height - 20) this.#camera.pan(width / 2 - x, height / 2 - y);
+    }
     this.#showTip();
   }
 
@@ -183,7 +190,7 @@ export class Level {
   #showTip() {
     const spot = this.#pointed ?? this.#picked;
     const [x, y] = spot ? this.#onScreen(spot) : [];
-    const { clientWidth: width, clientHeight: height } = $("frame");
+    const { clientWidth: width, clientHeight: height } = spot ? $("frame") : {}; // measuring makes the browser lay all out
     $("tip").hidden = $("ring").hidden = !(x >= 0 && y >= 0 && x <= width && y <= height);
     if ($("tip").hidden) return;
     this.#fillTip([...new Set([spot, ...this.#within([x, y], OVERLAP)].map(({ check }) => check))]);
