@@ -37,5 +37,9 @@ def test_a_tuned_wad_generates_and_needs_only_its_keys(archipelago, tmp_path):
 
     packed.rename(checkout / "custom_worlds" / packed.name)
     (tmp_path / "game").mkdir()
-    generated = Archipelago(checkout, archipelago.command("")[0]).generate(tmp_path / "game", "UZDoom (Keep)")
+    # As `pack` advises for a WAD this small.
+    categories = ["secret-sector:none", "secret-marker:none", "*:all"]
+    options = {"starting_levels": ["MAP01"], "included_item_categories": categories}
+    generator = Archipelago(checkout, archipelago.command("")[0])
+    generated = generator.generate(tmp_path / "game", "UZDoom (Keep)", options)
     assert zipfile.is_zipfile(generated.patch)
