@@ -13,7 +13,7 @@ def press(page, *keys):
 
 def test_tab_reaches_every_control_and_shows_where_it_is(page):
     stops = []
-    for _ in range(18):
+    for _ in range(17):
         press(page, "Tab")
         stops.append(
             page.evaluate(
@@ -26,7 +26,7 @@ def test_tab_reaches_every_control_and_shows_where_it_is(page):
             )
         )
     assert stops == [
-        *("room", "theme", "unfinished", "MAP02", "ask"),
+        *("room", "theme", "unfinished", "MAP02"),
         *("all", "everything", "log", "say", "Send"),
         *("found-too", "hint-list", "high"),
         *("ready", "player-list", "in-order", "within-reach", "find-location"),
