@@ -93,14 +93,14 @@ class Legs:
             if is_last and teleports:
                 self.halt()
 
-    def leap(self, start: Point, edge: Point, speed: float, step: int) -> None:
+    def leap(self, start: Point, edge: Point, width: float, speed: float, step: int) -> None:
         """From rest, along the line from `start` through `edge`, until the player lands. Raises Stumble."""
         engine, since = self._engine, self._engine.tic
         has_flown = False
         while not engine.is_over:
             left, aside, heading = _bearing(start, edge, engine.point)
             has_flown = has_flown or (left < 0 and not engine.is_on_ground)
-            if engine.is_on_ground and (has_flown or left < -48):
+            if engine.is_on_ground and (has_flown or left < -width):
                 break
             if engine.tic - since > 2 * _STUCK_TICS:
                 raise Stumble(step, "got stuck")

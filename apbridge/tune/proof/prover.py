@@ -6,7 +6,7 @@ Routes share their beginnings, so the game is saved at each waypoint, and each b
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain, count, pairwise
+from itertools import chain, count
 
 from apbridge.tune.flood import Flooder
 from apbridge.tune.openings import View, Vigil
@@ -14,7 +14,7 @@ from apbridge.tune.player import FULL_HEALTH, MOST_DAMAGE, distance
 from apbridge.tune.proof.arena import arena
 from apbridge.tune.proof.engine import Engine, EngineError, running
 from apbridge.tune.proof.legs import Stumble
-from apbridge.tune.proof.walker import Manner, Walker
+from apbridge.tune.proof.walker import LEAP_SPEEDS, Manner, Walker
 from apbridge.tune.search import MOST_WORK, Claim, Keys, Search, Waypoint
 from apbridge.tune.stage import Secret
 from apbridge.tune.steps import Move, Step
@@ -25,7 +25,6 @@ MOST_TICS = 1_000_000
 """For one map. That is eight hours of play."""
 _ROUNDS = 5
 _DETOURS = 3
-_CARES = 3
 _DELAYS = 12
 _START = 0
 """The number of the first save."""
@@ -176,28 +175,27 @@ class _Prover:
         self, route: list[Move], state: list[float], keys: Keys, save: int, spot: Spot, claim: Claim | None
     ) -> Spot | None:
         """Tries it in several ways. If all fail, the step that failed is shunned from then on."""
-        stumble = None
         # The walker cannot see a cycle's timing, so each wait for one is tried by itself.
         vigils = [n for n, move in enumerate(route) if isinstance(move.steps[0].opening, Vigil)]
-        cuts = sorted({0, len(route), *vigils, *(n + 1 for n in vigils)})
-        for first, last in pairwise(cuts):
+        cuts = {len(route), *vigils, *(n + 1 for n in vigils)}
+        first = 0
+        while first < len(route):
+            last = min(cut for cut in cuts if cut > first)
             part, is_last = route[first:last], last == len(route)
-            manners = [Manner(care) for care in range(_CARES)]
-            if first in vigils:
-                manners = [Manner(delay=n / _DELAYS) for n in range(_DELAYS)]
-            elif any(move.steps[-1].scene.until or move.damage for move in part):
-                manners.insert(2, Manner(is_rash=True))
-            for manner in manners:
+            for manner in _manners(part):
                 self._restore(save, keys)
                 outcome = self._try(part, state, spot, claim if is_last else None, manner)
                 if isinstance(outcome, Spot):
-                    spot, save = outcome, save if is_last else self._save()
+                    first, spot, save = last, outcome, save if is_last else self._save()
                     break
-                stumble = outcome
             else:
-                assert stumble
-                self._blame([step for move in part for step in move.steps][stumble.step], str(stumble))
-                return None
+                assert isinstance(outcome, Stumble)
+                at, step = [(n, step) for n, move in enumerate(part) for step in move.steps][outcome.step]
+                if len(part) == 1:
+                    self._blame(step, str(outcome))
+                    return None
+                # Each hard move may need a manner of its own.
+                cuts |= {first + at, first + at + 1}
         return spot
 
     def _try(
@@ -260,3 +258,17 @@ class _Prover:
         if self._keys != keys:
             self._engine.hold(keys)
             self._keys = keys
+
+
+def _manners(moves: Sequence[Move]) -> list[Manner]:
+    """The likeliest first. A move that is by itself gets more."""
+    if isinstance(moves[0].steps[0].opening, Vigil):
+        return [Manner(delay=n / _DELAYS) for n in range(_DELAYS)]
+    manners = [Manner(), Manner(care=1, leap=1)]
+    if any(move.steps[-1].scene.until or move.damage for move in moves):
+        manners.append(Manner(is_rash=True))
+    if len(moves) == 1:
+        manners.append(Manner(care=2, leap=2))
+        if any(step.landing for step in moves[0].steps):
+            manners += (Manner(leap=n) for n in range(1, len(LEAP_SPEEDS)))
+    return manners

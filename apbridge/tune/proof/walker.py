@@ -26,6 +26,8 @@ _TOO_NEAR_TO_STOP = 48
 _TELEPORT_FREEZE = 18
 _SHOT_DELAY, _SHOT_TICS = 5, 20
 _LONGEST_WAIT_TO_LEAVE = 400
+LEAP_SPEEDS = (1.02, 1.1, 0.95, 1.25, 0.85, 1.5)
+"""As parts of the speed that was planned."""
 
 
 class Manner(NamedTuple):
@@ -35,6 +37,8 @@ class Manner(NamedTuple):
     """The part of a cycle to wait beside a crusher or a perpetual lift, whose timing it cannot see."""
     is_rash: bool = False
     """Whether to cut corners in a race."""
+    leap: int = 0
+    """Which of the `LEAP_SPEEDS` to leap at."""
 
 
 class Walker:
@@ -45,11 +49,11 @@ class Walker:
         self._corners: list[Corner] = []
         self._steps: list[Step] = []
         self._still_at = 0.0
-        self._care = 0
+        self._care = self._leap_number = 0
 
     def walk(self, start: Spot, moves: Sequence[Move], state: Heights, manner: Manner) -> Spot:
         """Gives where the player ends up. Raises Stumble, whose `step` counts through all the moves."""
-        care, delay, is_rash = manner
+        care, delay, is_rash, self._leap_number = manner
         self._corners, self._steps, self._care = [Corner(start, 0)], [], care
         self._still_at, self._paths.wariness = 0, _WARINESS[care]
         is_owed_a_wait = False
@@ -80,18 +84,16 @@ class Walker:
         return spot
 
     def _take(self, step: Step, state: Heights, delay: float) -> None:
-        opening, engine, index = step.opening, self._engine, len(self._steps) - 1
+        opening, engine = step.opening, self._engine
         fires = step.outcome.scene is not step.scene
         opens = 0.0 if step.scene is STILL else step.time if fires else self._stepper.opens_at(step, state)
         opens += 2 * self._care if opens else 0
-        self._corners += (
-            Corner(spot, index) for spot in self._paths.between(self._corners[-1].spot, opening.start)
-        )
-        if isinstance(opening, Link):
-            self._cross(opening, step, opens, state)
-            return
         if isinstance(opening, Leap):
             self._leap(opening, step, opens, state)
+            return
+        self._go_to(opening.start)
+        if isinstance(opening, Link):
+            self._cross(opening, step, opens, state)
             return
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)
@@ -115,6 +117,10 @@ class Walker:
             engine.wait(_SHOT_TICS)
         elif step.outcome.landing:
             self._arrive(step.outcome.landing, _TELEPORT_FREEZE)
+
+    def _go_to(self, spot: Spot) -> None:
+        index = len(self._steps) - 1
+        self._corners += (Corner(each, index) for each in self._paths.between(self._corners[-1].spot, spot))
 
     def _cross(self, link: Link, step: Step, opens: float, state: Heights) -> None:
         index, outcome = len(self._steps) - 1, step.outcome
@@ -140,21 +146,32 @@ class Walker:
     def _leap(self, leap: Leap, step: Step, opens: float, state: Heights) -> None:
         landing, index = step.landing, len(self._steps) - 1
         assert landing
-        self._corners[-1].is_fixed, self._corners[-1].top_speed = True, 0
-        run_up, speed = landing.run_up, landing.speed * (1.02, 1.1, 0.97)[self._care]
+        run_up, speed = leap.behind.index(landing.run_up), landing.speed * LEAP_SPEEDS[self._leap_number]
         if landing.is_tight:
             # Where the last stride falls depends on where the first one starts.
-            run_up, speed = leap.behind[leap.behind.index(run_up) - self._care], _FULL_SPEED
-        self._corners.append(Corner(run_up, index))
+            run_up, speed = max(run_up - self._leap_number, 0), _FULL_SPEED
+        self._go_to(self._back_from_the_edge(leap, run_up))
+        self._corners[-1].is_fixed, self._corners[-1].top_speed = True, 0
+        self._corners.append(Corner(leap.behind[run_up], index))
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)
-        self._legs.leap(run_up.point, leap.start.point, speed, index)
+        width = distance(leap.start.point, leap.ahead[leap.gap].point)
+        self._legs.leap(leap.behind[run_up].point, leap.start.point, width, speed, index)
         self._fired(step)
         if not self._engine.is_over:
             low = self._stepper.bounds(step.scene, state)[0]
             if self._engine.z < self._footings[landing.spot.run].span(low)[0] - STEP:
                 raise Stumble(index, "fell")
             self._arrive(landing.spot, 0)
+
+    def _back_from_the_edge(self, leap: Leap, run_up: int) -> Spot:
+        """The farthest spot of the run-up that is in the edge's own area."""
+        cell_of, spot = self._terrain.cell_of, leap.start
+        for each in leap.behind[: run_up + 1]:
+            if cell_of[each.run].area != leap.source.area:
+                break
+            spot = each
+        return spot
 
     def _touch(self, visit: Visit) -> None:
         """The engine looks for items only as the player moves."""
