@@ -132,7 +132,8 @@ class Flooder:
     ) -> Flood:
         """Only the `wanted` goals are raced for. `at_any_cost` includes the races that change the level."""
         flood = Flood(state, damage, wanted)
-        came, goals, serial = flood.came, flood.goals, count()
+        came, goals, changers, serial = flood.came, flood.goals, flood.changers, count()
+        cheapest: dict[int, float] = {}
         # Races and leaps are dear to work out, so they wait their turn, and are dropped if no longer of use.
         queue: list[tuple[float, int, int, Lead | Start | bool | None]] = [(0, -1, area, None)]
         ledges = self.openings.leaps.ledges.sources
@@ -163,15 +164,18 @@ class Flooder:
                     heapq.heappush(queue, (cost + _RISK_OF_LEAPING, next(serial), area, True))
             so_far = lead.damage if (lead := came[area]) else damage
             for move in moves:
-                if (move.area in came and not move.changes) or (total := so_far + move.damage) > MOST_DAMAGE:
+                _, harm, risk, _, end, changes, goal = move
+                if (end in came and not changes) or (total := so_far + harm) > MOST_DAMAGE:
                     continue
-                if move.changes:
-                    flood.changers.append(Lead(area, move, total))
-                elif move.goal is None:
-                    further = cost + 0.1 + move.risk + move.damage * _RISK_OF_DAMAGE
-                    heapq.heappush(queue, (further, next(serial), move.area, Lead(area, move, total)))
-                elif move.goal not in goals or move.risk < goals[move.goal].move.risk:
-                    goals[move.goal] = Lead(area, move, total)
+                if changes:
+                    changers.append(Lead(area, move, total))
+                elif goal is None:
+                    further = cost + 0.1 + risk + harm * _RISK_OF_DAMAGE
+                    if end not in cheapest or further < cheapest[end]:
+                        cheapest[end] = further
+                        heapq.heappush(queue, (further, next(serial), end, Lead(area, move, total)))
+                elif goal not in goals or risk < goals[goal].move.risk:
+                    goals[goal] = Lead(area, move, total)
         self._visits += next(serial) + len(flood.changers) + len(state) // 1000
         return flood
 
@@ -281,7 +285,7 @@ class Flooder:
         if not (others := leaps.ledges.near(area).difference(came)):
             return []
         self._visits += len(others) // 2
-        floor = self._footings[area].span(state)[0] if self._footings[area].floors else None
+        floor = self._footings[area].top(state) if self._footings[area].floors else None
         for other in leaps.ledges.targets(area, floor, state, others):
             if self._has_room((other,), state):
                 for leap in leaps.between(area, other):

@@ -23,7 +23,7 @@ def is_hopeful(
             if link.target.area not in areas and (link.here.damage or not changed.isdisjoint(link.slots)):
                 here, there = link.here.span(roomiest), link.there.span(roomiest)
                 room = min(here[1], there[1]) - max(here[0], there[0])
-                if room >= HEIGHT and there[0] - link.here.span(highest)[0] <= STEP:
+                if room >= HEIGHT and there[0] - link.here.top(highest) <= STEP:
                     return True
         for other in openings.others.get(cell, ()):
             if isinstance(other, Visit):

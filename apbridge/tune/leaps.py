@@ -67,13 +67,13 @@ class Leaps:
     def between(self, area: int, other: int) -> list[Leap]:
         """`other` must be among the area's targets."""
         if (key := (area, other)) not in self._found:
-            self._found[key] = list(self._best(self.ledges.prospects[key].pairs))
+            self._found[key] = list(self._best(self.ledges.prospects[area][other].pairs))
         return self._found[key]
 
     def land(self, leap: Leap, state: Heights) -> Landing | None:
         """At the lowest speed that clears the gap."""
         footings = self._space.footings
-        start, aim = footings[leap.start.run].span(state), footings[leap.ahead[leap.gap].run].span(state)[0]
+        start, aim = footings[leap.start.run].span(state), footings[leap.ahead[leap.gap].run].top(state)
         if start[1] - start[0] < HEIGHT or not leap.gap * _STRIDE <= widest_gap(start[0] - aim):
             return None
         heights = tuple(state[slot] for slot in leap.reads)
@@ -93,11 +93,12 @@ class Leaps:
         tight = [(speed, True) for speed in speeds[-1:] if is_plain and speed >= _FULL_TILT]
         for speed, is_tight in (*((speed, False) for speed in speeds), *tight):
             flight = _fly(start, spans, speed, leap.gap, is_tight)
-            if flight is not None and (crossed := self._crossed(leap, flight)) is not None:
+            if flight is not None and (crossings := self._crossings(leap, spans, flight, speed)):
+                crossed, end = crossings
                 strides = _strides_for(speed)
                 begin = leap.behind[(run_up if is_tight else min(strides + 2, run_up)) - 1]
-                tics = 2.5 * strides * _STRIDE / speed + flight * _STRIDE / speed
-                return Landing(begin, speed, leap.ahead[flight], crossed, tics, is_tight)
+                tics = 2.5 * strides * _STRIDE / speed + end * _STRIDE / speed
+                return Landing(begin, speed, leap.ahead[end], crossed, tics, is_tight)
         return None
 
     def _run_up(self, leap: Leap, span: tuple[float, float], state: Heights) -> int:
@@ -114,15 +115,25 @@ class Leaps:
             span = back
         return len(leap.behind)
 
-    def _crossed(self, leap: Leap, flight: int) -> Crossed | None:
+    def _crossings(
+        self, leap: Leap, spans: list[tuple[float, float]], flight: int, speed: float
+    ) -> tuple[Crossed, int] | None:
+        """The lines that are crossed, and the index at which the leap ends. None if that is not certain.
+
+        A player who could slide over a line while stopping goes on over it.
+        """
         footings = self._space.footings
         crossed: Crossed = ()
-        spots = [leap.start, *leap.ahead[: flight + 1]]
-        for a, b in itertools.pairwise(spots):
+        end, spots = flight, [leap.start, *leap.ahead[: flight + 1 + _strides_to_stop(speed)]]
+        if spans[flight + 1 : flight + 2] == [spans[flight]]:
+            end += 1  # nobody stops on the very edge
+        for at, (a, b) in enumerate(itertools.pairwise(spots)):
             if (more := self._terrain.crossed(footings[a.run], footings[b.run], a.point, b.point)) is None:
                 return None
-            crossed += more
-        return crossed
+            if more:
+                crossed, end = crossed + more, max(end, at)
+        is_open = all(itertools.starmap(can_step, itertools.pairwise(spans[flight : end + 1])))
+        return (crossed, end) if is_open else None
 
     def _best(self, pairs: list[tuple[Cell, Cell]]) -> Iterator[Leap]:
         """The shortest ways, and those that go straight along an axis, which mostly have the best run-up."""
@@ -216,13 +227,17 @@ def _fly(
         if ceiling - max(high, floor) < HEIGHT or floor > low + STEP:
             return None
         if floor >= low:
-            beyond = spans[at : at + 1 + round(speed * speed / 4 / _STRIDE)]
+            beyond = spans[at : at + 1 + _strides_to_stop(speed)]
             return at if at >= gap and min(beyond)[0] >= floor - STEP else None
     return None
 
 
 def _reach(here: Footing, there: Footing) -> float:
     return FARTHEST if here.floors or there.floors else widest_gap(here.floor - there.floor)
+
+
+def _strides_to_stop(speed: float) -> int:
+    return round(speed * speed / 4 / _STRIDE)
 
 
 @cache

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from apbridge.tune.player import STEP, Point, distance, fall_time
-from apbridge.tune.space import TILE
+from apbridge.tune.player import STEP, Point, distance, fall, fall_time
+from apbridge.tune.space import TILE, Footing
 from apbridge.tune.stage import Heights
 from apbridge.tune.terrain import Cell, Terrain
 
@@ -27,6 +27,12 @@ class Prospect(NamedTuple):
     """The nearest ledges."""
     pairs: list[tuple[Cell, Cell]]
     """The nearest."""
+    least_drop: float
+    """To the other area. Where neither moves, the pairs have been chosen by that already."""
+    moving: Footing | None
+    """The other area's, if its floor moves."""
+    lowest: float
+    """Of the other area's ledges."""
 
 
 class _Edge(NamedTuple):
@@ -45,7 +51,7 @@ class Ledges:
         self._edges: dict[int, list[_Edge]] = defaultdict(list)
         self._by_tile: dict[tuple[int, int], set[int]] = defaultdict(set)
         self._near: dict[int, set[int]] = {}
-        self.prospects: dict[tuple[int, int], Prospect] = {}
+        self.prospects: dict[int, dict[int, Prospect]] = defaultdict(dict)
         self.work = 0
         footings = terrain.space.footings
         for cell in terrain.cells:
@@ -56,6 +62,7 @@ class Ledges:
                 self._edges[cell.area].append(_Edge(cell, min(floors, default=math.inf), highest, steps))
             if cell.ledges:
                 self._by_tile[_tile(cell.middle)].add(cell.area)
+        self._highest = {area: max(edge.highest for edge in edges) for area, edges in self._edges.items()}
         self.sources = set(self._edges)
         """The areas from which there may yet be a leap."""
 
@@ -66,29 +73,27 @@ class Ledges:
         return self._near[area]
 
     def targets(self, area: int, top: float | None, state: Heights, others: Iterable[int]) -> list[int]:
-        """Among `others` that are near. `top` is the height of an area that moves."""
+        """Among `others`, a copy of some that are near. `top` is the height of an area that moves."""
         near = self.near(area)
         self.work += 1
+        prospects = self.prospects[area]
+        high = self._highest.get(area, -math.inf) if top is None else top
+        found: list[int] = []
         alike: dict[object, list[tuple[float, int]]] = defaultdict(list)
-        for other in sorted(others):
-            if (prospect := self.prospects.get((area, other)) or self._prospect(area, other)) is None:
+        for other in others:
+            if (prospect := prospects.get(other) or self._prospect(area, other)) is None:
                 near.remove(other)
                 continue
-            source, target = prospect.pairs[0]
-            if source.footing.floors or target.footing.floors:
-                high = max(edge.highest for edge in self._edges[area]) if top is None else top
-                low = (
-                    target.footing.span(state)[0]
-                    if target.footing.floors
-                    else min(e.lowest for e in self._edges[other])
-                )
-                if not (low <= high + STEP and prospect.apart < widest_gap(high - low) + _ASKEW):
-                    continue
-            alike[target.footing.floors or other].append((prospect.apart, other))
+            apart, _, least_drop, moving, low = prospect
+            if moving is None:
+                if high - low >= least_drop:
+                    found.append(other)
+            elif high - moving.top(state) >= least_drop:
+                alike[moving.floors].append((apart, other))
         if not near:
             self.sources.discard(area)
         # One moving floor makes many areas.
-        return [other for each in alike.values() for _, other in sorted(each)[:_ALIKE]]
+        return sorted(found + [other for each in alike.values() for _, other in sorted(each)[:_ALIKE]])
 
     def _around(self, area: int) -> set[int]:
         tiles: set[tuple[int, int]] = set()
@@ -126,8 +131,12 @@ class Ledges:
             for end in target.ledges
         )
         self.work += 4
-        self.prospects[area, other] = Prospect(apart, nearest)
-        return self.prospects[area, other]
+        source, there = (cell.footing for cell in nearest[0])
+        least_drop = _least_drop(apart - _ASKEW) if source.floors or there.floors else -math.inf
+        lowest = min(edge.lowest for edge in self._edges[other])
+        prospect = Prospect(apart, nearest, least_drop, there if there.floors else None, lowest)
+        self.prospects[area][other] = prospect
+        return prospect
 
 
 @lru_cache(maxsize=4096)
@@ -135,6 +144,11 @@ def widest_gap(drop: float) -> float:
     """That can be cleared to a ledge this much lower."""
     room = min(drop, FARTHEST) + STEP
     return min(FARTHEST, FASTEST * (fall_time(room) // 1 + 2)) if room >= 0 else 0
+
+
+def _least_drop(gap: float) -> float:
+    """For which `widest_gap` is more than this."""
+    return math.inf if gap >= FARTHEST else fall(max(gap // FASTEST - 1, 0)) - STEP
 
 
 def _tile(point: Point) -> tuple[int, int]:

@@ -196,6 +196,6 @@ class Race:
             others = near - skipped
         if others:
             low, high = self._stepper.bounds(scene, self._state)
-            top = cell.footing.span(high)[0] if cell.footing.floors else None
+            top = cell.footing.top(high) if cell.footing.floors else None
             for area in leaps.ledges.targets(cell.area, top, low, others):
                 yield from (leap for leap in leaps.between(cell.area, area) if leap.source is cell)

@@ -124,7 +124,7 @@ class Reach:
     def shot_height(self, aim: Aim, line: int | None, state: Heights) -> float | None:
         """How high to aim at a line, or with no line at a boss. None if something is in the way."""
         stage = self._stage
-        gun = self._space.footings[aim.spot.run].span(state)[0] + GUN_HEIGHT
+        gun = self._space.footings[aim.spot.run].top(state) + GUN_HEIGHT
         sector = stage.sector_at(aim.target) if line is None else stage.beside[line][0]
         if sector is None:
             return None
@@ -252,7 +252,19 @@ class Reach:
                     angles.remove(angle)
                 elif not any(self._takes_shot(each) for _, each in through):
                     counts[area] += 1
-                    yield Aim(Spot(point, run), target, through)
+                    if line is None or not self._grazes(point, target, line, through):
+                        yield Aim(Spot(point, run), target, through)
+
+    def _grazes(self, start: Point, end: Point, line: int, through: tuple[tuple[float, int], ...]) -> bool:
+        """Whether a shot from a little to either side would meet a wall, or a sector that this one does not."""
+        (x, y), part = start, _SPARE / distance(start, end)
+        east, north = (end[1] - y) * part, (x - end[0]) * part
+        sights = (self._sight((x + east * way, y + north * way), end, line) for way in (-1, 1))
+        beside = self._stage.beside
+        passed = {sector for _, each in through for sector in beside[each]}
+        return any(
+            sight is None or not all(passed.issuperset(beside[each]) for _, each in sight) for sight in sights
+        )
 
     def _sight(self, start: Point, end: Point, skipped: int | None) -> tuple[tuple[float, int], ...] | None:
         """None if a wall is in the way."""

@@ -46,19 +46,32 @@ class Footing(NamedTuple):
         return not (self.floors or self.ceilings)
 
     def span(self, state: Heights) -> tuple[float, float]:
-        floor, ceiling = self[:2]
-        for slot in self.floors:
-            if state[slot] > floor:
-                floor = state[slot]
-        for slot in self.ceilings:
-            if state[slot] < ceiling:
-                ceiling = state[slot]
+        floor, ceiling, _, _, floors, ceilings, _ = self
+        for slot in floors:
+            if (height := state[slot]) > floor:
+                floor = height
+        for slot in ceilings:
+            if (height := state[slot]) < ceiling:
+                ceiling = height
         return floor, ceiling
+
+    def top(self, state: Heights) -> float:
+        """Just the floor."""
+        floor = self.floor
+        for slot in self.floors:
+            if (height := state[slot]) > floor:
+                floor = height
+        return floor
 
 
 def can_step(here: tuple[float, float], there: tuple[float, float]) -> bool:
     """From one span to another, dropping any distance."""
-    return there[0] - here[0] <= STEP and min(here[1], there[1]) - max(here[0], there[0]) >= HEIGHT
+    (floor, ceiling), (other_floor, other_ceiling) = here, there
+    if other_floor > floor:
+        if other_floor - floor > STEP:
+            return False
+        floor = other_floor
+    return ceiling - floor >= HEIGHT and other_ceiling - floor >= HEIGHT
 
 
 class Space:
@@ -114,6 +127,10 @@ class Space:
         left, right = self.lefts[run], self.rights[run]
         margin = min(margin, (right - left) / 2)
         return min(max(x, left + margin), right - margin), self.ys[self.rows[run]]
+
+    def is_sliver(self, run: int) -> bool:
+        """Whether it may be there only because the player's radius is taken to be a little more than it is."""
+        return self.rights[run] - self.lefts[run] <= 2 * (RADIUS - 16)
 
     def around(self, run: int) -> Iterator[int]:
         """The runs that one can step to, heights aside."""

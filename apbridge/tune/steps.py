@@ -91,7 +91,7 @@ class Stepper:
         outcome: Outcome | None = Outcome(scene)
         if isinstance(opening, Link):
             spot = opening.end
-            after += _time_over(opening, opening.here.span(now)[0] - opening.there.span(now)[0])
+            after += _time_over(opening, opening.here.top(now) - opening.there.top(now))
             after += START_UP / 2 if time > arrival else 0
             if opening.crossed:
                 outcome = self._firing.cross(opening.crossed, spot.point, scene, time, state)
@@ -135,6 +135,8 @@ class Stepper:
         """Adds the move that ends by waiting here until the level is still, if the player would live."""
         self.work += 2
         scene, cell, footing = runner.scene, self._cell_of[runner.spot.run], self._footings[runner.spot.run]
+        if scene.until > runner.time and cell.ledges and self._openings.space.is_sliver(runner.spot.run):
+            return False
         harm = footing.damage / 32
         if not footing.is_fixed:
             courses = (scene.courses.get(slot, ()) for slot in slots_of(footing))
@@ -168,7 +170,7 @@ class Stepper:
         """In a tic."""
         if not (footing.floors and self._hurts):
             return footing.damage / 32
-        floor = footing.span(state)[0]
+        floor = footing.top(state)
         damages = [state[self._stage.damage_slot(slot)] for slot in footing.floors if state[slot] == floor]
         return max([*damages, footing.damage * (footing.floor == floor)]) / 32
 
@@ -183,7 +185,7 @@ class Stepper:
     def _may_ever_open(self, link: Link, scene: Scene, state: Heights) -> bool:
         low, high = self.bounds(scene, state)
         (here, ceiling), other = link.here.span(high), link.there.span(high)[1]
-        floor = link.there.span(low)[0]
+        floor = link.there.top(low)
         return floor - here <= STEP and min(ceiling, other) - floor >= HEIGHT
 
     def bounds(self, scene: Scene, state: Heights) -> tuple[Heights, Heights]:
@@ -200,11 +202,13 @@ class Stepper:
             return None
         footing = self._footings[opening.start.run]
         may_be_crushed = not scene.zone.isdisjoint(slots_of(footing))
-        times = scene.rests(slots) if isinstance(opening, Leap) else scene.times(slots)
+        is_shot = isinstance(opening, Switch) and opening.is_shot
+        times = scene.rests(slots) if is_shot or isinstance(opening, Leap) else scene.times(slots)
+        window = _SHOT_TIME if is_shot else WINDOW
         for time in (arrival, *times[bisect_right(times, arrival) :]):
             self.work += 1
             now = scene.at(time, state)
-            if allows(opening, now) and allows(opening, scene.at(time + WINDOW, state)):
+            if allows(opening, now) and allows(opening, scene.at(time + window, state)):
                 return time
             if may_be_crushed:
                 floor, ceiling = footing.span(now)

@@ -11,12 +11,15 @@ from typing import NamedTuple
 
 from apbridge.tune.player import HEIGHT, STEP, Point, distance
 from apbridge.tune.space import TILE, Footing, Space, can_step
+from apbridge.tune.stage import Segment
 
 Crossed = tuple[tuple[int, int], ...]
 """Lines, each with the side that it is crossed from."""
 
 
 _LEAST_BRINK = 8
+_SURE_TOUCH = 14
+"""Of the player's radius of 16."""
 
 
 class Spot(NamedTuple):
@@ -66,6 +69,11 @@ def are_level(a: Footing, b: Footing) -> bool:
     )
 
 
+def _past_end(segment: Segment, point: Point) -> float:
+    (x1, y1, x2, y2), (x, y) = segment, point
+    return max(min(x1, x2) - x, x - max(x1, x2), min(y1, y2) - y, y - max(y1, y2))
+
+
 class Terrain:
     def __init__(self, space: Space) -> None:
         self.space = space
@@ -99,7 +107,11 @@ class Terrain:
         side_of = self.space.stage.side_of
         if any(side_of(line, start) != side_of(line, end) for line in before.keys() ^ after.keys()):
             return None
-        return tuple((line, side) for line, side in here.sides if after.get(line, side) != side)
+        crossed = tuple((line, side) for line, side in here.sides if after.get(line, side) != side)
+        middle, segments = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2), self.space.stage.segments
+        return (
+            crossed if all(_past_end(segments[line], middle) <= _SURE_TOUCH for line, _ in crossed) else None
+        )
 
     def _join(self) -> list[tuple[int, int]]:
         """Makes the cells and areas, and gives the contacts that may lie between cells."""

@@ -103,9 +103,10 @@ class Engine:
         force = round(min(math.hypot(x, y), THRUST) * 32)
         self._act(force, self._turn(x, y) if force else 0)
 
-    def press(self, target: Point) -> None:
-        self._act(0, self._turn(target[0] - self.x, target[1] - self.y), use=1)
-        self._act(0, 0)
+    def press(self, target: Point, *, on_the_run: bool = False) -> None:
+        force = round(THRUST * 32) * on_the_run
+        self._act(force, self._turn(target[0] - self.x, target[1] - self.y), use=1)
+        self._act(force, 0)
 
     def shoot(self, target: Point, rise: float) -> None:
         x, y = target[0] - self.x, target[1] - self.y

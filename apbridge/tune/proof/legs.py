@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from apbridge.tune.player import STEP, Point, distance
+from apbridge.tune.player import STEP, USE_REACH, Point, distance
 from apbridge.tune.proof.engine import Engine
 from apbridge.tune.proof.paths import Corner
 from apbridge.tune.space import Space
@@ -43,6 +43,9 @@ class Legs:
             gate = next((n for n in range(at, min(at + 6, len(corners))) if corners[n].not_before), None)
             nearest, since = math.inf, engine.tic
             while not engine.is_over:
+                if corner.presses and distance(engine.point, corner.presses) <= USE_REACH:
+                    engine.press(corner.presses, on_the_run=True)
+                    break
                 left, aside, heading = _bearing(corners[at - 1].spot.point, corner.spot.point, engine.point)
                 speed = min(self._cruise(corner), math.sqrt(speeds[at] ** 2 + 2 * _BRAKING * max(left, 0)))
                 pace = math.hypot(engine.speed_x, engine.speed_y)
@@ -131,11 +134,9 @@ class Legs:
         engine.push(east - engine.speed_x, north - engine.speed_y)
 
     def _cruise(self, corner: Corner) -> float:
-        return (
-            self.top_speed
-            if corner.is_roomy
-            else min(self.top_speed, self.top_speed * self.daring * _TIGHT_SPEED / 12)
-        )
+        """On the stretch that leads to it."""
+        speed = self.top_speed * (1 if corner.is_roomy else min(1, self.daring * _TIGHT_SPEED / 12))
+        return min(speed, corner.top_speed) if corner.drops else speed
 
     def _speeds(self, corners: Sequence[Corner], runs_through: bool) -> list[float]:
         """The most at each corner from which every later one can still be made."""

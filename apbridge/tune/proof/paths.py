@@ -30,6 +30,8 @@ class Corner:
     """In the time of its race."""
     fires: bool = False
     drops: bool = False
+    presses: Point | None = None
+    """What to press on the run, as soon as it is in reach."""
 
 
 class Paths:

@@ -269,6 +269,8 @@ def _manners(moves: Sequence[Move]) -> list[Manner]:
         manners.append(Manner(is_rash=True))
     if len(moves) == 1:
         manners.append(Manner(care=2, leap=2))
+        if moves[0].steps[-1].outcome.scene.until:
+            manners += (Manner(is_rash=is_rash, is_eager=True) for is_rash in (True, False))
         if any(step.landing for step in moves[0].steps):
             manners += (Manner(leap=n) for n in range(1, len(LEAP_SPEEDS)))
     return manners

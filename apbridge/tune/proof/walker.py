@@ -39,6 +39,8 @@ class Manner(NamedTuple):
     """Whether to cut corners in a race."""
     leap: int = 0
     """Which of the `LEAP_SPEEDS` to leap at."""
+    is_eager: bool = False
+    """Whether to set each thing off as soon as it can, and to time what follows from then."""
 
 
 class Walker:
@@ -49,25 +51,25 @@ class Walker:
         self._corners: list[Corner] = []
         self._steps: list[Step] = []
         self._still_at = 0.0
-        self._care = self._leap_number = 0
+        self._manner = Manner()
 
     def walk(self, start: Spot, moves: Sequence[Move], state: Heights, manner: Manner) -> Spot:
         """Gives where the player ends up. Raises Stumble, whose `step` counts through all the moves."""
-        care, delay, is_rash, self._leap_number = manner
-        self._corners, self._steps, self._care = [Corner(start, 0)], [], care
+        self._corners, self._steps, self._manner = [Corner(start, 0)], [], manner
+        care = manner.care
         self._still_at, self._paths.wariness = 0, _WARINESS[care]
         is_owed_a_wait = False
         for move, after in zip_longest(moves, moves[1:]):
             is_race = move.steps[-1].outcome.scene.until > 0
             is_hurried = (is_race and len(move.steps) > 1) or move.damage > 0
             speed = _CAREFUL_SPEED if care > is_hurried else _FULL_SPEED
-            daring = _RASH if is_rash and is_hurried else 1
+            daring = _RASH if manner.is_rash and is_hurried else 1
             if (speed, daring) != (self._legs.top_speed, self._legs.daring):
                 self._run()
                 self._legs.top_speed, self._legs.daring = speed, daring
             for step in move.steps:
                 self._steps.append(step)
-                self._take(step, state, delay)
+                self._take(step, state)
                 if self._engine.is_over:
                     return start
             is_owed_a_wait = (is_owed_a_wait or is_race) and move.spot is not None
@@ -83,17 +85,23 @@ class Walker:
                 raise Stumble(len(self._steps) - 1, f"stood at height {self._engine.z:g}, not {floor:g}")
         return spot
 
-    def _take(self, step: Step, state: Heights, delay: float) -> None:
+    def _take(self, step: Step, state: Heights) -> None:
         opening, engine = step.opening, self._engine
-        fires = step.outcome.scene is not step.scene
-        opens = 0.0 if step.scene is STILL else step.time if fires else self._stepper.opens_at(step, state)
-        opens += 2 * self._care if opens else 0
+        opens = 0.0 if step.scene is STILL else self._stepper.opens_at(step, state)
+        if step.scene is not STILL and step.outcome.scene is not step.scene and not self._manner.is_eager:
+            opens = step.time
+        opens += 2 * self._manner.care if opens else 0
         if isinstance(opening, Leap):
             self._leap(opening, step, opens, state)
             return
         self._go_to(opening.start)
         if isinstance(opening, Link):
             self._cross(opening, step, opens, state)
+            return
+        if isinstance(opening, Switch) and self._may_press_on_the_run(opening, step, opens):
+            self._corners[-1] = Corner(
+                opening.start, len(self._steps) - 1, True, fires=True, presses=opening.aim.target
+            )
             return
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)
@@ -107,9 +115,11 @@ class Walker:
                 engine.shoot(opening.aim.target, height - engine.z - GUN_HEIGHT)
                 engine.wait(_SHOT_DELAY if opening.line is not None else _SHOT_TICS)
         elif isinstance(opening, Switch):
+            if engine.z > self._footings[opening.start.run].top(step.scene.at(step.time, state)) + 2 * STEP:
+                raise Stumble(len(self._steps) - 1, "came too late")
             engine.press(opening.aim.target)
         elif isinstance(opening, Vigil):
-            self._stay(engine.tic + delay * step.outcome.scene.until)
+            self._stay(engine.tic + self._manner.delay * step.outcome.scene.until)
         else:
             self._touch(opening)
         self._fired(step)
@@ -118,6 +128,10 @@ class Walker:
         elif step.outcome.landing:
             self._arrive(step.outcome.landing, _TELEPORT_FREEZE)
 
+    def _may_press_on_the_run(self, switch: Switch, step: Step, opens: float) -> bool:
+        is_plain = not (switch.is_shot or opens or step.outcome.exits or step.outcome.landing)
+        return is_plain and self._manner.is_eager and self._manner.is_rash and step.scene is not STILL
+
     def _go_to(self, spot: Spot) -> None:
         index = len(self._steps) - 1
         self._corners += (Corner(each, index) for each in self._paths.between(self._corners[-1].spot, spot))
@@ -125,15 +139,15 @@ class Walker:
     def _cross(self, link: Link, step: Step, opens: float, state: Heights) -> None:
         index, outcome = len(self._steps) - 1, step.outcome
         now = step.scene.at(step.time, state)
-        drops = link.here.span(now)[0] - link.there.span(now)[0] > STEP
+        drops = link.here.top(now) - link.there.top(now) > STEP
         fires = outcome.scene is not step.scene
         leaves = outcome.exits or outcome.landing is not None
         near = self._corners[-1]
         near.is_fixed, near.not_before = near.is_fixed or bool(opens or drops or leaves or fires), opens
         far = Corner(self._deeper(link) if drops or leaves else link.end, index, drops or fires or leaves)
         far.fires, far.drops = fires, drops
-        if drops:
-            near.top_speed = far.top_speed = (5, 2, 0.7)[self._care]
+        if drops and not (self._manner.is_rash and self._manner.is_eager):
+            near.top_speed = far.top_speed = (5, 2, 0.7)[self._manner.care]
         self._corners.append(far)
         if leaves:
             self._run(teleports=outcome.landing is not None)
@@ -146,10 +160,10 @@ class Walker:
     def _leap(self, leap: Leap, step: Step, opens: float, state: Heights) -> None:
         landing, index = step.landing, len(self._steps) - 1
         assert landing
-        run_up, speed = leap.behind.index(landing.run_up), landing.speed * LEAP_SPEEDS[self._leap_number]
+        run_up, speed = leap.behind.index(landing.run_up), landing.speed * LEAP_SPEEDS[self._manner.leap]
         if landing.is_tight:
             # Where the last stride falls depends on where the first one starts.
-            run_up, speed = max(run_up - self._leap_number, 0), _FULL_SPEED
+            run_up, speed = max(run_up - self._manner.leap, 0), _FULL_SPEED
         self._go_to(self._back_from_the_edge(leap, run_up))
         self._corners[-1].is_fixed, self._corners[-1].top_speed = True, 0
         self._corners.append(Corner(leap.behind[run_up], index))
@@ -160,7 +174,7 @@ class Walker:
         self._fired(step)
         if not self._engine.is_over:
             low = self._stepper.bounds(step.scene, state)[0]
-            if self._engine.z < self._footings[landing.spot.run].span(low)[0] - STEP:
+            if self._engine.z < self._footings[landing.spot.run].top(low) - STEP:
                 raise Stumble(index, "fell")
             self._arrive(landing.spot, 0)
 
@@ -234,7 +248,7 @@ class Walker:
 
     def _fired(self, step: Step) -> None:
         if step.outcome.scene is not step.scene:
-            if step.scene is STILL:
+            if step.scene is STILL or self._manner.is_eager:
                 self._legs.zero = self._engine.tic - step.time
             self._still_at = max(self._still_at, self._engine.tic + step.outcome.scene.until - step.time)
 
