@@ -256,7 +256,7 @@ class Reach:
                         yield Aim(Spot(point, run), target, through)
 
     def _grazes(self, start: Point, end: Point, line: int, through: tuple[tuple[float, int], ...]) -> bool:
-        """Whether a shot from a little to either side would meet a wall, or a sector that this one does not."""
+        """Whether a shot from a little to either side would meet a wall, or another sector."""
         (x, y), part = start, _SPARE / distance(start, end)
         east, north = (end[1] - y) * part, (x - end[0]) * part
         sights = (self._sight((x + east * way, y + north * way), end, line) for way in (-1, 1))

@@ -84,8 +84,21 @@ def _doubt_stairs_and_toggles(stage: Stage) -> None:
             is_doubtful = not changed.isdisjoint(moved[line] | {b for a, b in sides if a in moved[line]})
         else:
             is_doubtful = action.kind is Kind.TOGGLE and not untoggled.isdisjoint(moved[line])
+        if action.kind is Kind.STAIRS and "compat_stairs" in stage.flags:
+            is_doubtful = is_doubtful or _meets_dooms_bugs(
+                stage, action, line, list(movers.slots(action, line))
+            )
         if is_doubtful:
             actions[line] = replace(action, kind=Kind.UNKNOWN)
+
+
+def _meets_dooms_bugs(stage: Stage, action: Action, line: int, steps: list[int]) -> bool:
+    """Doom may pass over a second flight, and adds a step's height for each line back to an earlier step."""
+    return len(stage.sectors_of(action, line)) > 1 or any(
+        front == step and back in steps[: at + 1]
+        for at, step in enumerate(steps)
+        for front, back in map(stage.beside.__getitem__, stage.joining_lines(step))
+    )
 
 
 def _is_the_end(stage: Stage, closet: list[int], line: int) -> bool:

@@ -129,7 +129,7 @@ class Space:
         return min(max(x, left + margin), right - margin), self.ys[self.rows[run]]
 
     def is_sliver(self, run: int) -> bool:
-        """Whether it may be there only because the player's radius is taken to be a little more than it is."""
+        """Whether it may be there only because `RADIUS` is a little more than the player's."""
         return self.rights[run] - self.lefts[run] <= 2 * (RADIUS - 16)
 
     def around(self, run: int) -> Iterator[int]:

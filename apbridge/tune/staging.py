@@ -109,7 +109,8 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
     if None in found:
         stage.unplanned.add("bosses")
     # The randomizer's own MAPINFO may drop these.
-    for _, special, tag in level.boss_actions:
+    boss_lines = [(special, tag) for _, special, tag in level.boss_actions]
+    for special, tag in (*boss_lines, *sorted(definitions.actors.line_effects)):
         if action := doom_action(special, tag, "doom"):
             workings.stray_actions.append((action, None))
     workings.grounds = [each._replace(damage=each.damage * setting.frailty) for each in workings.grounds]

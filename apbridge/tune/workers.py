@@ -2,7 +2,9 @@
 
 import gc
 import multiprocessing
+import os
 import signal
+import sys
 import tempfile
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -84,14 +86,23 @@ class _Worker:
         return answer
 
     def close(self) -> None:
+        if self.pipe.closed:
+            return
         self.pipe.close()
         if self._job:
             self._process.terminate()
-        self._process.join(_SECONDS_TO_STOP)
+        wait([self._process.sentinel], _SECONDS_TO_STOP)
+        if sys.platform != "win32" and self._process.pid:
+            # An engine outlives a process that was killed.
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
+        self._process.join()
 
 
 def _serve(pipe: Any, files: Files, scratch: str) -> None:
+    if sys.platform != "win32":
+        os.setpgid(0, 0)
     tempfile.tempdir = scratch
     # So that an engine is stopped too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,9 +1,12 @@
 """More cases, for where the engine, or a WAD's other lumps, do more than the map's lines suggest."""
 
 import struct
+from copy import deepcopy
+from dataclasses import replace
 
 from tests.scan.maps import PLAYER, Thing
 from tests.tune.cases import (
+    CASES,
     FREE,
     IMP,
     LANDING,
@@ -313,4 +316,58 @@ QUIRKS |= {
     "a boss in multiplayer only, beside a spawnmulti skill": with_lumps(
         boss(NO_ROUTE, Thing(MANCUBUS, 300, 64, single=False)), MAPINFO=_MULTI
     ),
+}
+
+
+def crossed_in_udmf(case, flags=""):
+    return edited(
+        case, "TEXTMAP", lambda text: text.replace("playeruse = true;", f"playercross = true; {flags}")
+    )
+
+
+def line_effect(needs, tag):
+    frame = f"Frame 455\nUnknown 1 = 3\nUnknown 2 = {tag}\n\n[CODEPTR]\nFrame 455 = LineEffect"
+    return patched(hall(needs, Box(512, 528, ceiling=72, tag=1), things=[Thing(IMP, 300, 64)]), frame)
+
+
+def old_stairs(needs, name):
+    return with_lumps(deepcopy(replace(CASES[name], needs=needs)), MAPINFO='map MAP01 "A" { compat_stairs }')
+
+
+def muddy_race(needs, fields):
+    boxes = Box(64, 1500, tag=7), door(1600, tag=1)
+    lines = [Line(0, 12, arguments=(1, 16, 150))]
+    return udmf_sector(hall(needs, *boxes, lines=lines, length=1800, format="udmf"), fields)
+
+
+def opener_past_a_drop(needs, flags):
+    boxes = Box(256, 1024, floor=-99), Box(800, 816, floor=-99, ceiling=-99, tag=1)
+    lines = [Line(280, 11, arguments=(1, 16))]
+    return crossed_in_udmf(hall(needs, *boxes, lines=lines, format="udmf"), flags)
+
+
+def sill(needs, depth):
+    """The line that opens the door behind the start lies out over a pit."""
+    boxes = Box(256, 1024, floor=-300), Box(-256, 0), door(-64, tag=1)
+    return hall(needs, *boxes, lines=[Line(256 + depth, 2, 1)], prize=(-200, 64))
+
+
+QUIRKS |= {
+    "a door that a dying imp shuts": line_effect(NO_ROUTE, 1),
+    "a door that a dying imp leaves alone": line_effect(FREE, 2),
+    "one flight of stairs with Doom's bugs": old_stairs(FREE, "stairs"),
+    "two flights of stairs with Doom's bugs": old_stairs(NO_ROUTE, "two flights of stairs that meet"),
+    "a race on a plain floor, in UDMF": muddy_race(FREE, ""),
+    "a race through mud, in UDMF": muddy_race(NO_ROUTE, "frictionfactor = 0.7;"),
+    "a race with no grip, in UDMF": muddy_race(NO_ROUTE, "movefactor = 0.001;"),
+    "the front of a line to another map": crossed_in_udmf(
+        hall(NO_ROUTE, lines=[Line(512, 74, arguments=(1,))], format="udmf")
+    ),
+    "the back of a line to another map": crossed_in_udmf(
+        hall(FREE, lines=[Line(512, 74, faces_east=True, arguments=(1,))], format="udmf")
+    ),
+    "a line that may be crossed in the air": opener_past_a_drop(FREE, ""),
+    "a line that must be crossed on foot": opener_past_a_drop(NO_ROUTE, "walking = true;"),
+    "a line that one can lean over": sill(FREE, 8),
+    "a line just where the floor ends": sill(NO_ROUTE, 16),
 }

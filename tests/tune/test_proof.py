@@ -1,12 +1,18 @@
 """A proof is worth something only if it refuses what is false, so these break the solver's rules."""
 
+import sys
+from contextlib import closing
+from pathlib import Path
+
 import pytest
 
 from apbridge.tune import TuneError, leaps, ledges, locks, races, space, steps, terrain, workers
 from apbridge.tune.proof import engine, prover
 from apbridge.tune.solver import Job
+from tests.harness import wait_for
 from tests.tune.cases import BLUE, CASES, FREE, RED, locked
 from tests.tune.conftest import needs_of
+from tests.tune.mazes import maze
 from tests.wads.build import wad
 
 
@@ -71,3 +77,27 @@ def test_a_process_that_dies_costs_a_proof_one_map(tmp_path, monkeypatch, prove)
     else:
         with pytest.raises(TuneError, match="working on MAP02 died"):
             list(answers)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the engine in /proc")
+def test_a_killed_process_leaves_no_engine_behind(tmp_path):
+    def engines():
+        children = Path(f"/proc/{pid}/task").glob("*/children")
+        return [int(child) for each in children for child in each.read_text().split()]
+
+    def is_running(engine):
+        stat = Path(f"/proc/{engine}/stat")
+        return stat.exists() and stat.read_text().rpartition(")")[2].split()[0] != "Z"
+
+    plan = maze(6)
+    (tmp_path / "maze.wad").write_bytes(wad(*plan.lumps()))
+    places = tuple(("MAP01", thing.x, thing.y, 0) for thing in plan.things)
+    with closing(
+        workers._Worker(workers.Files((tmp_path / "maze.wad",), game="doom2"), str(tmp_path))
+    ) as worker:
+        pid = worker._process.pid
+        worker.give(Job("MAP01", places, (), prove=True))
+        wait_for(lambda: list(tmp_path.glob("*/0.zds")))
+        (engine,) = engines()
+        worker._process.kill()
+    wait_for(lambda: not is_running(engine))

@@ -25,6 +25,7 @@ _RASH = 2.5
 _TOO_NEAR_TO_STOP = 48
 _TELEPORT_FREEZE = 18
 _SHOT_DELAY, _SHOT_TICS = 5, 20
+_SHOTS_AT_A_BOSS = 3
 _LONGEST_WAIT_TO_LEAVE = 400
 LEAP_SPEEDS = (1.02, 1.1, 0.95, 1.25, 0.85, 1.5)
 """As parts of the speed that was planned."""
@@ -111,7 +112,7 @@ class Walker:
                 opening.aim, opening.line, step.scene.at(step.time, state)
             )
             assert height is not None
-            for _ in range(1 if opening.line is not None else 3):
+            for _ in range(1 if opening.line is not None or self._manner.is_eager else _SHOTS_AT_A_BOSS):
                 engine.shoot(opening.aim.target, height - engine.z - GUN_HEIGHT)
                 engine.wait(_SHOT_DELAY if opening.line is not None else _SHOT_TICS)
         elif isinstance(opening, Switch):

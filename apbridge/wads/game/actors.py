@@ -60,6 +60,8 @@ class Actors:
     """The class names of the numbers that belong to DECORATE or ZScript."""
     amounts: dict[str, int] = field(default_factory=dict)
     """What DEHACKED's Misc section sets, such as `soulsphere health`."""
+    line_effects: set[tuple[int, int]] = field(default_factory=set)
+    """The lines of Doom, each with a tag, whose actions DEHACKED lets things set off."""
     replaced: dict[str, str] = field(default_factory=dict)
     """The classes that DECORATE or ZScript replaces, and with what, in lower case."""
     parents: dict[str, str] = field(default_factory=dict)

@@ -121,6 +121,7 @@ class Patcher:
             actor.stand_in, actor.gives = f"DehackedPickup{count}", self._pickups.get(sprite)
             if sprite != actor.sprite:
                 actor.sprite = ""
+        self._actors.line_effects.update(self._frames.line_effects())
         by_patch = self._actors.by_patch
         for actor in by_patch.values():
             actor.spawns = [by_patch[n] for n in self._frames.spawned_at_once(actor.state) if n in by_patch]

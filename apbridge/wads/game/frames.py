@@ -38,6 +38,12 @@ class Frames:
                 waiting.append((fields.get(_JUMPS.get(action, "args1"), 0), tic))
             waiting += self._following(frame, tic)
 
+    def line_effects(self) -> Iterator[tuple[int, int]]:
+        for frame, action in self.actions.items():
+            if action == "lineeffect":
+                fields = self.fields.get(frame, {})
+                yield fields.get("unknown 1", 0), fields.get("unknown 2", 0)
+
     def _following(self, frame: int, tic: int) -> Iterator[tuple[int, int]]:
         fields = self.fields.get(frame, {})
         if (duration := fields.get("duration", -1)) >= 0:

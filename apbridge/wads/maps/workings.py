@@ -43,6 +43,8 @@ _HARDEST_BLOW = 20
 # In Hexen's format, these specials have further flags for their line in one argument.
 _FLAG_ARGUMENTS, _RAILINGS = {121: 1, 208: 3}, 0x22
 _USUAL_FRICTION = 100
+_USUAL_FACTORS = {"frictionfactor": 29 / 32, "movefactor": 1 / 32}
+_EXITS_FROM_THE_FRONT = (74, 75)
 _HEXEN_TRIGGERS = {0: Trigger.WALK, 1: Trigger.USE, 3: Trigger.SHOOT, 6: Trigger.USE}
 _UDMF_TRIGGERS = {
     "playercross": Trigger.WALK,
@@ -163,6 +165,12 @@ class _Reader:
                 ground = ground._replace(
                     damage=max(amount, 0) * 32 / max(sector.whole("damageinterval", 32), 1)
                 )
+            if factors := [
+                sector.real(key, usual) / usual
+                for key, usual in _USUAL_FACTORS.items()
+                if key in sector.fields
+            ]:
+                ground = ground._replace(drifts=max(ground.drifts, IN_MUD if min(factors) < 1 else 1))
             workings.grounds.append(ground._replace(damage=math.inf) if amount > _HARDEST_BLOW else ground)
             if sector.real("gravity", 1) != 1:
                 workings.odd_sectors[number] = "another gravity"
@@ -201,7 +209,8 @@ class _Reader:
             self._hexen_line(number, line.whole("special"), arguments, trigger, line.flag("repeatspecial"))
         if action := workings.actions.get(number):
             lock = line.whole("locknumber")
-            if (line.flag("checkswitchrange") and action.trigger is Trigger.USE) or (lock and action.lock):
+            is_choosy = line.flag("checkswitchrange" if action.trigger is Trigger.USE else "walking")
+            if is_choosy or (lock and action.lock):
                 workings.actions[number] = replace(action, kind=Kind.UNKNOWN)
             elif lock:
                 workings.actions[number] = replace(action, lock=lock)
@@ -234,6 +243,8 @@ class _Reader:
             return
         workings, tag = self.workings, arguments[0]
         workings.with_special.add(line)
+        if special in _EXITS_FROM_THE_FRONT:
+            workings.front_only.add(line)
         if special in _BEYOND_LINES:
             workings.oddities.add(_BEYOND_LINES[special])
         elif special == 160:
