@@ -257,9 +257,12 @@ class Reach:
 
     def _grazes(self, start: Point, end: Point, line: int, through: tuple[tuple[float, int], ...]) -> bool:
         """Whether a shot from a little to either side would meet a wall, or another sector."""
-        (x, y), part = start, _SPARE / distance(start, end)
-        east, north = (end[1] - y) * part, (x - end[0]) * part
-        sights = (self._sight((x + east * way, y + north * way), end, line) for way in (-1, 1))
+        x1, y1, x2, y2 = self._stage.segments[line]
+        length = math.hypot(x2 - x1, y2 - y1) or 1
+        shifts = (((x2 - x1) * way / length, (y2 - y1) * way / length) for way in (-_SPARE, _SPARE))
+        sights = (
+            self._sight((start[0] + x, start[1] + y), (end[0] + x, end[1] + y), line) for x, y in shifts
+        )
         beside = self._stage.beside
         passed = {sector for _, each in through for sector in beside[each]}
         return any(

@@ -352,7 +352,22 @@ def sill(needs, depth):
     return hall(needs, *boxes, lines=[Line(256 + depth, 2, 1)], prize=(-200, 64))
 
 
+def stub(needs, end):
+    """The line that opens the door sticks out a little from the north wall."""
+    return hall(needs, Box(240, 272, bottom=end), door(512, tag=1), lines=[Line(256, 2, 1, bottom=end)])
+
+
+def loophole(needs, width):
+    """The line to shoot lies at the end of a slit in the west wall."""
+    slit = Box(-64, 0, bottom=68 - width // 2, top=68 + width // 2)
+    return hall(needs, slit, door(512, tag=1), lines=[Line(-64, 46, 1)])
+
+
 QUIRKS |= {
+    "a line that the player's box is sure to touch": stub(FREE, 116),
+    "a line that the player's box would only graze": stub(NO_ROUTE, 124),
+    "a shot down a slit": loophole(FREE, 16),
+    "a shot down a crack": loophole(NO_ROUTE, 2),
     "a door that a dying imp shuts": line_effect(NO_ROUTE, 1),
     "a door that a dying imp leaves alone": line_effect(FREE, 2),
     "one flight of stairs with Doom's bugs": old_stairs(FREE, "stairs"),
