@@ -154,7 +154,7 @@ class Movers:
 
     def _motion(self, slot: int, now: float, way: int, speed: float, wait: int, *stops: float) -> Motion:
         if not all(map(math.isfinite, (now, *stops))):
-            unknown = self._unknown(slot)
+            unknown = self.unknown(slot)
             return Motion(slot, ((0, unknown),), unknown)
         course = [(0.0, now)]
         time = 0.0
@@ -165,7 +165,7 @@ class Movers:
             time, now, way = time + wait, stop, -way
         return Motion(slot, tuple(course[:-1]), now)
 
-    def _unknown(self, slot: int) -> float:
+    def unknown(self, slot: int) -> float:
         return UNKNOWN_FLOOR if slot < self._stage.count else UNKNOWN_CEILING
 
     def _cycle(self, sector: int, slot: int, action: Action, state: Heights) -> Iterator[Motion]:
@@ -186,7 +186,7 @@ class Movers:
             cycle = Cycle(low, high, action.speed, action.wait)
         else:
             return
-        unknown = self._unknown(slot)
+        unknown = self.unknown(slot)
         if not (math.isfinite(cycle.high - cycle.low) and cycle.low <= cycle.high):
             yield Motion(slot, ((0, unknown),), unknown)
             return

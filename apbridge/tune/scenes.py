@@ -25,6 +25,8 @@ class Scene:
     until: float = 0
     depth: int = 0
     """How many things have been set off."""
+    is_vague: bool = False
+    """Whether its times are only bounds, so that the player can do nothing but wait."""
     _changes: tuple[tuple[int, float], ...] | None = None
     _extremes: dict[object, dict[int, float]] = field(default_factory=dict)
     _times: dict[frozenset[int], list[float]] = field(default_factory=dict)

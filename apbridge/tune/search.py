@@ -118,6 +118,11 @@ class Search:
         self.start = self._openings.terrain.spot_near(
             point, stage.layout.heights[0][stage.sector_at(point)], _START_REACH
         )
+        waited = self.start and flooder.stepper.wait_for_dolls(self.start, self._openings.first_state)
+        self.prelude = waited.scene if waited else None
+        """What voodoo dolls do as the level begins. Every route waits for its end."""
+        for slot, value in self.prelude.ends.items() if self.prelude else ():
+            self._openings.first_state[slot] = value
 
     def run(self, known: Collection[tuple[int, Keys]] = ()) -> None:
         """Makes no claim that follows from a `known` goal and set of keys."""

@@ -1,18 +1,20 @@
 """Keeping routes away from the parts of a map that the solver does not model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from apbridge.tune.movers import Movers
 from apbridge.tune.player import HEIGHT, STEP
-from apbridge.tune.stage import Stage
+from apbridge.tune.stage import Obstacle, Stage, Track
+from apbridge.tune.tracks import sectors_under, track_of
 from apbridge.wads.maps.actions import DOWN, UP, Action, Kind, Target, Trigger
 from apbridge.wads.maps.layout import Thing
 
 _TOO_FAST_TO_CROSS = 6
 
 
-def shun(stage: Stage) -> None:
+def shun(stage: Stage, bodies: Sequence[Obstacle]) -> None:
+    """`bodies` are all of the solid things, even those that a player can kill."""
     workings, shunned = stage.workings, stage.shunned
     shunned |= workings.odd_sectors
     for surface, sector in stage.layout.slopes:
@@ -20,10 +22,15 @@ def shun(stage: Stage) -> None:
         stage.unknown.add(surface * stage.count + sector)
     for tag, reason in workings.odd_tags.items():
         shunned |= dict.fromkeys(stage.tagged.get(tag, ()) if tag else (), reason)
+    tracks = {doll: track_of(stage, doll, bodies) for doll in stage.dolls}
+    stage.tracks = list(filter(None, tracks.values()))
     _add_conveyors(stage)
     for action, line in workings.stray_actions:
         _shun_moved(stage, action, line, "actions that things set off")
-    closets = [_closet(stage, doll) for doll in stage.dolls]
+    for doll, track in tracks.items():
+        if track:
+            _follow(stage, doll, track)
+    closets = [_closet(stage, doll) for doll, track in tracks.items() if not track]
     for line in sorted({line for closet in closets for line in _doll_lines(stage, closet)}):
         _shun_moved(stage, workings.actions[line], line, "voodoo dolls")
     for closet in closets:
@@ -31,6 +38,15 @@ def shun(stage: Stage) -> None:
             _keep_shut(stage, closet, closets)
     _spare_dolls(stage)
     _doubt_stairs_and_toggles(stage)
+
+
+def _follow(stage: Stage, doll: Thing, track: Track) -> None:
+    """A doll could be in the way anywhere on its track, and could go anywhere in its closet after that."""
+    stage.shunned |= dict.fromkeys(track.speeds, "conveyors for voodoo dolls")
+    if track.is_open:
+        closet = _closet(stage, doll)
+        track.beyond = sorted(set(_doll_lines(stage, closet)))
+        track.is_deadly = any(_is_the_end(stage, closet, line) for line in track.beyond)
 
 
 def _add_conveyors(stage: Stage) -> None:
@@ -46,8 +62,9 @@ def _add_conveyors(stage: Stage) -> None:
 
 
 def _shun_moved(stage: Stage, action: Action, line: int | None, reason: str) -> None:
-    """A door that only ever opens is taken to stay shut, which is safe."""
-    if action.kind is Kind.DOOR and not action.wait:
+    """A door that only ever opens is taken to stay shut, which is safe unless a doll waits for it."""
+    is_gate = any(not track.sectors.isdisjoint(stage.sectors_of(action, line)) for track in stage.tracks)
+    if action.kind is Kind.DOOR and not action.wait and not is_gate:
         stage.unplanned.add(reason)
         return
     kinds = (Kind.FLOOR, Kind.CEILING) if action.kind is Kind.UNKNOWN else (action.kind,)
@@ -59,8 +76,12 @@ def _shun_moved(stage: Stage, action: Action, line: int | None, reason: str) -> 
 def _spare_dolls(stage: Stage) -> None:
     """What crushes a doll kills the player, so no route may set it off."""
     homes = {stage.sector_at((doll.x, doll.y)) for doll in stage.dolls}
+    homes.update(*(track.speeds for track in stage.tracks))
+    gates = set[int]().union(*(track.sectors for track in stage.tracks))
     actions = stage.workings.actions
     for line, action in actions.items() if homes else ():
+        if action.kind is Kind.CRUSHER and not gates.isdisjoint(stage.sectors_of(action, line)):
+            actions[line] = replace(action, kind=Kind.UNKNOWN)
         crushes = action.kind in (Kind.CRUSHER, Kind.TOGGLE) or (action.kind, action.way) == (
             Kind.CEILING,
             DOWN,
@@ -123,7 +144,8 @@ def _closet(stage: Stage, doll: Thing) -> list[int]:
         return any(stage.workings.grounds[each].drifts for each in (sector, *stage.neighbours(sector)))
 
     home = stage.sector_at((doll.x, doll.y))
-    sectors = [home] if carries(home) else []
+    is_carried = any(stage.workings.grounds[each].drifts for each in sectors_under(stage, doll))
+    sectors = [home] if is_carried else []
     seen = set(sectors)
     for sector in sectors:
         beyond = set(stage.neighbours(sector)) if carries(sector) else set()
@@ -153,6 +175,6 @@ def _keep_shut(stage: Stage, closet: list[int], closets: list[list[int]]) -> Non
     gates = {n for n in closet if ceilings[n] - floors[n] < HEIGHT or floors[n] > floors[closet[0]] + STEP}
     openers = {line for line in actions if not gates.isdisjoint(stage.sectors_of(actions[line], line))}
     if not gates or any(line in openers for each in closets for line in _doll_lines(stage, each)):
-        stage.oddities.append("a voodoo doll that can end the level")
+        stage.oddities = ["a voodoo doll that can end the level"]
     for line in openers:
         actions[line] = replace(actions[line], kind=Kind.UNKNOWN)

@@ -65,6 +65,8 @@ def solve(job: Job, lumps: MapLumps, setting: Setting) -> Result:
     search = Search(flooder, job.keys)
     if search.start is None:
         return _given_up(job, stage, family, "the player starts where no route may go")
+    if search.prelude is None:
+        return _given_up(job, stage, family, "it has a voodoo doll that can end the level")
     search.run()
     places = list(goals)
     result = Result(job.map, _ways([(claim.goal, claim.keys) for claim in search.claims], search, places))

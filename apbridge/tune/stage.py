@@ -45,6 +45,38 @@ class Boss:
     hangs: bool
 
 
+class Stop(NamedTuple):
+    """A point on a track at which something changes."""
+
+    along: float
+    sectors: frozenset[int]
+    """Those that the doll touches from here on."""
+    line: int | None = None
+    """One that it sets off here."""
+    slants: bool = False
+    """Whether it would slide aside if it could not go on."""
+
+
+@dataclass(slots=True, eq=False)
+class Track:
+    """The straight way along which conveyors carry a voodoo doll."""
+
+    home: int
+    stops: list[Stop]
+    speeds: dict[int, float]
+    """Of the sectors that carry it."""
+    is_open: bool
+    """Whether it leads on, in a way that is not modelled."""
+    beyond: list[int] = field(default_factory=list)
+    """The lines that the doll may cross then."""
+    is_deadly: bool = False
+    """Whether one of those may end the level, or the player."""
+
+    @property
+    def sectors(self) -> set[int]:
+        return {self.home}.union(*(stop.sectors for stop in self.stops))
+
+
 class Pickup(NamedTuple):
     x: float
     y: float
@@ -79,6 +111,7 @@ class Stage:
     """Where teleporters lead."""
     dolls: list[Thing] = field(default_factory=list)
     """The other starts for player 1."""
+    tracks: list[Track] = field(default_factory=list)
     bosses: list[Boss] = field(default_factory=list)
     texture_heights: Mapping[str, int] = field(default_factory=dict)
     is_heretic: bool = False
@@ -134,15 +167,18 @@ class Stage:
         """A switch is a line, or a boss, counted on from the last line."""
         return 5 * self.count + 256 + switch
 
+    def doll_slot(self, track: int) -> int:
+        """Holds how many of its stops the doll has passed."""
+        return self.switch_slot(len(self.segments) + sum(len(boss.things) for boss in self.bosses) + track)
+
     def first_state(self) -> list[float]:
         floors, ceilings = self.layout.heights
         grounds = self.workings.grounds
-        switches = len(self.segments) + sum(len(boss.things) for boss in self.bosses)
         state = [
             *floors,
             *(floors[n] if ground.closes else ceilings[n] for n, ground in enumerate(grounds)),
             *(ground.damage for ground in grounds),
-            *[0] * (2 * self.count + 256 + switches),
+            *[0] * (self.doll_slot(len(self.tracks)) - 3 * self.count),
         ]
         for slot in self.unknown:
             state[slot] = UNKNOWN_FLOOR if slot < self.count else UNKNOWN_CEILING

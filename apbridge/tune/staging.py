@@ -114,7 +114,9 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
         if action := doom_action(special, tag, "doom"):
             workings.stray_actions.append((action, None))
     workings.grounds = [each._replace(damage=each.damage * setting.frailty) for each in workings.grounds]
-    shun(stage)
+    actors = ((thing, definitions.actors.by_number.get(thing.number)) for thing in things)
+    bodies = [Obstacle(thing.x, thing.y, actor.radius) for thing, actor in actors if actor and actor.solid]
+    shun(stage, [*bodies, *stage.obstacles, Obstacle(start.x, start.y, 16)])
     return stage
 
 

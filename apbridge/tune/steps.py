@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from typing import NamedTuple
 
+from apbridge.tune.dolls import Dolls
 from apbridge.tune.firing import Firing, Outcome
 from apbridge.tune.leaps import Landing, Leap
 from apbridge.tune.openings import Opening, Openings, Switch, Vigil, Visit, slots_of
@@ -64,10 +65,24 @@ class Stepper:
     def __init__(self, openings: Openings) -> None:
         self._openings, self._stage = openings, openings.stage
         self._footings, self._cell_of = openings.space.footings, openings.terrain.cell_of
-        self._firing = Firing(openings)
+        self._firing, self._dolls = Firing(openings), Dolls(openings)
         self._hurts = any(ground.damage for ground in self._stage.workings.grounds)
         self._bounded: tuple[Scene, Heights, Heights, Heights] = STILL, (), (), ()
         self.work = 0
+
+    def wait_for_dolls(self, start: Spot, state: Heights) -> Runner | None:
+        """As the level begins. None if the player would not live to see them stop, unhurt."""
+        outcome = self._dolls.at_start(state)
+        if outcome is None or outcome.exits:
+            return None
+        runner, found = Runner(0, start, outcome.scene, 0, ()), Found()
+        if not outcome.scene.is_vague:
+            return runner
+        return (
+            runner
+            if self.settle(runner, state, found) and not any(each.damage for each in found.values())
+            else None
+        )
 
     def begin(self, opening: Opening, state: Heights, found: Found) -> Runner | None:
         cell = self._cell_of[opening.start.run]
@@ -77,7 +92,7 @@ class Stepper:
     def take(self, runner: Runner, opening: Opening, state: Heights, found: Found) -> Runner | None:
         """Goes to an opening, waits for it if need be, and takes it. A goal is added to `found`."""
         self.work += 1
-        if opening in self._openings.shunned:
+        if opening in self._openings.shunned or runner.scene.is_vague:
             return None
         scene, footing = runner.scene, self._footings[opening.start.run]
         arrival = runner.time + _time_across(footing, runner.spot.point, opening.start.point)
@@ -115,10 +130,16 @@ class Stepper:
             outcome, after = self._firing.watch(opening, scene, state), START_UP
             if self.harm(footing, state):
                 return None
+        if outcome and outcome.scene is not scene and self._stage.tracks:
+            outcome = self._dolls.after(outcome, scene, time, state)
         damage = runner.damage + self.harm(footing, now) * (after - runner.time)
         if outcome is None or damage > MOST_DAMAGE:
             return None
         steps = (*runner.steps, Step(opening, scene, time, outcome, landing))
+        if outcome.exits and outcome.scene.is_vague:
+            waiting = Runner(after, outcome.landing or spot, outcome.scene, damage, steps)
+            if not self.settle(waiting, state, {}):
+                return None
         if outcome.exits or isinstance(opening, Visit):
             goal = opening.goal if isinstance(opening, Visit) else self._openings.exit
             if goal is not None:
@@ -230,7 +251,7 @@ def _slots(opening: Opening) -> frozenset[int]:
 
 
 def _risk(steps: tuple[Step, ...]) -> int:
-    risk = len(steps) // 4 + 8 * isinstance(steps[0].opening, Vigil)
+    risk = len(steps) // 4 + 8 * any(isinstance(step.opening, Vigil) for step in steps[:1])
     return risk + sum(
         2 + int(step.landing.speed) // 2 + _RISK_OF_A_TIGHT_LEAP * step.landing.is_tight
         for step in steps

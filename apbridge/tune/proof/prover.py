@@ -67,6 +67,8 @@ class _Prover:
         self._keys: Keys | None = None
 
     def run(self) -> None:
+        assert self._search.prelude
+        self._engine.wait(self._search.prelude.until)
         self._engine.save(_START)
         for attempt in range(_ROUNDS):
             stumbles = len(self._proof.stumbles)

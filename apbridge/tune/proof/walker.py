@@ -74,7 +74,7 @@ class Walker:
                 if self._engine.is_over:
                     return start
             is_owed_a_wait = (is_owed_a_wait or is_race) and move.spot is not None
-            if is_owed_a_wait and not _is_swept_on(move, after):
+            if move.steps[-1].outcome.scene.is_vague or (is_owed_a_wait and not _is_swept_on(move, after)):
                 is_owed_a_wait = False
                 self._run()
                 self._stay(self._still_at + _SPARE_TICS)
@@ -167,6 +167,9 @@ class Walker:
             run_up, speed = max(run_up - self._manner.leap, 0), _FULL_SPEED
         self._go_to(self._back_from_the_edge(leap, run_up))
         self._corners[-1].is_fixed, self._corners[-1].top_speed = True, 0
+        if opens and self._footings[leap.behind[run_up].run].floors != leap.source.footing.floors:
+            self._run()
+            self._stay(self._legs.zero + opens)
         self._corners.append(Corner(leap.behind[run_up], index))
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)

@@ -32,7 +32,7 @@ _ZDOOM_DAMAGE = {
     116: 20,
 }
 _DOOM_3D_FLOORS = frozenset({281, 289, *range(300, 307), 332, *range(400, 409), *range(413, 418)})
-_DOOM_DRIFTS = frozenset({216, 217, 247, 248, 252, 253})
+_DOOM_DRIFTS, _STEADY_BELTS = (216, 217, 247, 248), (252, 253)
 _BEYOND_LINES = {
     **dict.fromkeys((1, 5), "polyobjects"),
     **dict.fromkeys((57, 156, 301), "portals"),
@@ -86,6 +86,8 @@ class Workings:
     """Each side's lower and upper."""
     drifts: dict[int, float] = field(default_factory=dict)
     """By tag: how fast a conveyor or a wind carries things, in units a tic."""
+    belts: dict[int, complex | None] = field(default_factory=dict)
+    """By tag: which way as well, if all that drifts there is a conveyor that never changes."""
     stray_actions: list[tuple[Action, int | None]] = field(default_factory=list)
     """What a player does not choose: the actions of things, and of lines for monsters, missiles and bumps."""
     slowest: dict[int, int] = field(default_factory=dict)
@@ -232,6 +234,9 @@ class _Reader:
             self._friction(tag, self._length(line))
         elif special in (224, 225, 226):
             self._push(tag, self._length(line), is_wind=special != 225)
+        elif special in _STEADY_BELTS:
+            x1, y1, x2, y2 = self._layout.ends_of(line)
+            self._drift(tag, self._length(line) / 32, complex(x2 - x1, y2 - y1) / 32)
         elif special in _DOOM_DRIFTS:
             # The first two gather speed for as long as they run.
             self._drift(tag, math.inf if special in (216, 217) else self._length(line) / 32)
@@ -280,8 +285,10 @@ class _Reader:
         if amount < _USUAL_FRICTION:
             self.workings.slowest[tag] = IN_MUD
 
-    def _drift(self, tag: int, speed: float) -> None:
+    def _drift(self, tag: int, speed: float, belt: complex | None = None) -> None:
         self.workings.drifts[tag] = self.workings.drifts.get(tag, 0) + speed
+        before = self.workings.belts.get(tag, 0)
+        self.workings.belts[tag] = None if belt is None or before is None else before + belt
 
     def _length(self, line: int) -> float:
         x1, y1, x2, y2 = self._layout.ends_of(line)
