@@ -203,6 +203,8 @@ class _Cascade:
         motions = movers.start(action, line, read, uses)
         for slot in read:
             self._readers[slot][ride.doll] = ride.late
+        # A floor and its ceiling get in each other's way.
+        slots += tuple(self._unsettled(map(stage.opposite_slot, slots), ride).keys() - slots)
         is_doubtful = bool(action.lock or self._unsettled(slots, ride))
         if not is_doubtful and (moving := self._unsettled(read, ride)):
             # It is no matter if the result is the same wherever they have got to.
@@ -227,12 +229,9 @@ class _Cascade:
             action, moved = actions[line], self._openings.moved[line]
             if track.is_deadly or action.kind in (Kind.EXIT, Kind.UNKNOWN):
                 raise _Deadly
-            is_spent = not action.repeats and self._last[self._stage.switch_slot(line)]
-            # A door that only ever opens is taken to stay shut, unless a doll waits for it.
-            is_harmless = (
-                action.kind is Kind.DOOR and not action.wait and self._watchers.keys().isdisjoint(moved)
-            )
-            slots.update(() if is_spent or is_harmless else moved)
+            if action.repeats or not self._last[self._stage.switch_slot(line)]:
+                slots.update(moved)
+        slots.update(self._unsettled(map(self._stage.opposite_slot, slots), ride))
         self._move([each for slot in sorted(slots) for each in self._unknown(slot)], ride)
 
     def _unknown(self, slot: int) -> list[Motion]:

@@ -129,7 +129,8 @@ class Firing:
             for slot in read
         ):
             return None
-        if any(scene.is_busy(slot, time) for slot in moved):
+        # A floor and its ceiling get in each other's way.
+        if any(scene.is_busy(each, time) for slot in moved for each in (slot, stage.opposite_slot(slot))):
             return None
         motions = [motion for motion in motions if not _is_idle(motion, state)]
         return Outcome(scene.then(motions + counted, time) if motions or counted else scene)

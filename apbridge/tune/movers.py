@@ -148,7 +148,7 @@ class Movers:
     def _within(self, slot: int, way: int, end: float, state: Heights) -> float:
         """A rising floor stops at its ceiling, and a falling ceiling at its floor."""
         count = self._stage.count
-        if (slot < count) != (way == UP) or "compat_floormove" in self._stage.flags or math.isnan(end):
+        if (slot < count) != (way == UP) or "compat_floormove" in self._stage.flags or not math.isfinite(end):
             return end
         return min(end, state[slot + count]) if slot < count else max(end, state[slot - count])
 

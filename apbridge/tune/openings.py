@@ -202,8 +202,12 @@ class Openings:
             if not self.actions.keys() >= set(aim.before):
                 continue
             sectors = {sector for _, each in aim.through for sector in stage.beside[each]}
-            if is_shot:
-                sectors.add(stage.sector_at(aim.target) if line is None else stage.beside[line][0])
+            if line is None:
+                sectors.add(stage.sector_at(aim.target))
+            elif is_shot:
+                sectors.update(
+                    stage.beside[line] if aim.is_backed else [stage.sector_facing(line, aim.spot.point)]
+                )
             slots = {
                 slot
                 for sector in sectors

@@ -4,8 +4,10 @@ import math
 
 Point = tuple[float, float]
 
+TRUE_RADIUS = 16
+"""Half the side of the player's box."""
 RADIUS = 16.25
-"""Half the side of the player's box, with a little to spare, so that a gap of exactly 32 is no way."""
+"""With a little to spare, so that a gap of exactly 32 is no way."""
 HEIGHT = 56
 STEP = 24
 GUN_HEIGHT = 36

@@ -9,11 +9,12 @@ from apbridge.tune.player import GUN_HEIGHT, HEIGHT, PICKUP_BELOW, RADIUS, USE_R
 from apbridge.tune.space import SPACING
 from apbridge.tune.stage import Heights, Pickup
 from apbridge.tune.terrain import Spot, Terrain
-from apbridge.wads.maps.actions import Trigger
+from apbridge.wads.maps.actions import Kind, Trigger
 from apbridge.wads.maps.layout import Thing
 
 _BLOCK = 128
 _RANGES = (40, 80, 128, 192, 288, 416, 576, 768, 1024, 1400)
+_GUN_RANGE = 8192
 _BOSS_MIDDLE = 32
 _SPARE = 3
 """Left between a shot and the floors and ceilings that it passes."""
@@ -32,6 +33,8 @@ class Aim(NamedTuple):
     """The two-sided lines between, each after how much of the way."""
     before: tuple[int, ...] = ()
     """Those of them that take a press too."""
+    is_backed: bool = False
+    """Whether a shot that went on through the line could set off another."""
 
 
 class Grip(NamedTuple):
@@ -114,9 +117,11 @@ class Reach:
     def shots_at_line(self, line: int) -> Iterator[Aim]:
         x1, y1, x2, y2 = self._stage.segments[line]
         facing = math.atan2(x1 - x2, y2 - y1)
-        return self._shots(
-            ((x1 + x2) / 2, (y1 + y2) / 2), [facing + n * math.pi / 14 for n in range(-5, 6)], line
-        )
+        has_back = None not in self._stage.beside[line] and line not in self._stage.workings.front_only
+        is_teleport = self._stage.workings.actions[line].kind in (Kind.TELEPORT, Kind.LINE_TELEPORT)
+        turns = (0, math.pi) if has_back and not is_teleport else (0,)
+        angles = [facing + turn + n * math.pi / 14 for turn in turns for n in range(-5, 6)]
+        return self._shots(((x1 + x2) / 2, (y1 + y2) / 2), angles, line)
 
     def shots_at_boss(self, boss: Thing) -> Iterator[Aim]:
         return self._shots((boss.x, boss.y), [n * math.pi / 8 for n in range(16)], None)
@@ -125,7 +130,7 @@ class Reach:
         """How high to aim at a line, or with no line at a boss. None if something is in the way."""
         stage = self._stage
         gun = self._space.footings[aim.spot.run].top(state) + GUN_HEIGHT
-        sector = stage.sector_at(aim.target) if line is None else stage.beside[line][0]
+        sector = stage.sector_at(aim.target) if line is None else stage.sector_facing(line, aim.spot.point)
         if sector is None:
             return None
         low, high = state[sector] + _SPARE, state[stage.ceiling_slot(sector)] - _SPARE
@@ -142,6 +147,13 @@ class Reach:
         # Half of 45 degrees either way is within the engine's own aim, for players who cannot look up.
         steepest = distance(aim.spot.point, aim.target) / 2
         low, high = max(low, gun - steepest), min(high, gun + steepest)
+        if aim.is_backed and line is not None:
+            # The line itself must stop the shot, below its opening or above it.
+            bottom, top = self._opening(line, state)
+            if bottom < top and low <= bottom - _SPARE:
+                high = min(high, bottom - _SPARE)
+            elif bottom < top:
+                low = max(low, top + _SPARE)
         if not low <= high:
             return None
         return gun if low + _SPARE <= gun <= high - _SPARE else (low + high) / 2
@@ -222,20 +234,10 @@ class Reach:
 
     def _touched(self, point: Point, radius: float) -> set[int]:
         """The lines that cross a box."""
-        stage, (x, y) = self._stage, point
-        corners = [(x + a * radius, y + b * radius) for a in (-1, 1) for b in (-1, 1)]
-        touched = set()
-        for line in {line for block in set(map(_block, corners)) for line in self._blocks.get(block, ())}:
-            x1, y1, x2, y2 = stage.segments[line]
-            if (
-                (x1 < x + radius or x2 < x + radius)
-                and (x1 > x - radius or x2 > x - radius)
-                and (y1 < y + radius or y2 < y + radius)
-                and (y1 > y - radius or y2 > y - radius)
-                and len({stage.side_of(line, corner) for corner in corners}) == 2
-            ):
-                touched.add(line)
-        return touched
+        x, y = point
+        blocks = {_block((x + a * radius, y + b * radius)) for a in (-1, 1) for b in (-1, 1)}
+        lines = {line for block in blocks for line in self._blocks.get(block, ())}
+        return set(self._stage.crossing_box(lines, point, radius))
 
     def _shots(self, target: Point, angles: list[float], line: int | None) -> Iterator[Aim]:
         space = self._space
@@ -252,8 +254,21 @@ class Reach:
                     angles.remove(angle)
                 elif not any(self._takes_shot(each) for _, each in through):
                     counts[area] += 1
-                    if line is None or not self._grazes(point, target, line, through):
+                    if line is None:
                         yield Aim(Spot(point, run), target, through)
+                    elif not self._grazes(point, target, line, through):
+                        yield Aim(Spot(point, run), target, through, (), self._is_backed(point, target, line))
+
+    def _is_backed(self, start: Point, target: Point, line: int) -> bool:
+        stage, further = self._stage, _GUN_RANGE / distance(start, target)
+        end = start[0] + (target[0] - start[0]) * further, start[1] + (target[1] - start[1]) * further
+        actions = stage.workings.actions
+        for _, each in sorted(self._crossings(target, end)) if None not in stage.beside[line] else ():
+            if each in actions and actions[each].trigger is Trigger.SHOOT and actions[each] != actions[line]:
+                return True
+            if None in stage.beside[each]:
+                break
+        return False
 
     def _grazes(self, start: Point, end: Point, line: int, through: tuple[tuple[float, int], ...]) -> bool:
         """Whether a shot from a little to either side would meet a wall, or another sector."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from apbridge.tune.movers import Movers
 from apbridge.tune.player import HEIGHT, STEP
 from apbridge.tune.stage import Obstacle, Stage, Track
-from apbridge.tune.tracks import sectors_under, track_of
+from apbridge.tune.tracks import track_of
 from apbridge.wads.maps.actions import DOWN, UP, Action, Kind, Target, Trigger
 from apbridge.wads.maps.layout import Thing
 
@@ -62,9 +62,11 @@ def _add_conveyors(stage: Stage) -> None:
 
 
 def _shun_moved(stage: Stage, action: Action, line: int | None, reason: str) -> None:
-    """A door that only ever opens is taken to stay shut, which is safe unless a doll waits for it."""
-    is_gate = any(not track.sectors.isdisjoint(stage.sectors_of(action, line)) for track in stage.tracks)
-    if action.kind is Kind.DOOR and not action.wait and not is_gate:
+    """A shut door that only ever opens is taken to stay shut, which is safe unless a doll waits for it."""
+    (floors, ceilings), sectors = stage.layout.heights, stage.sectors_of(action, line)
+    is_shut = all(ceilings[sector] - floors[sector] < HEIGHT for sector in sectors)
+    is_gate = any(not track.sectors.isdisjoint(sectors) for track in stage.tracks)
+    if action.kind is Kind.DOOR and not action.wait and is_shut and not is_gate:
         stage.unplanned.add(reason)
         return
     kinds = (Kind.FLOOR, Kind.CEILING) if action.kind is Kind.UNKNOWN else (action.kind,)
@@ -144,7 +146,7 @@ def _closet(stage: Stage, doll: Thing) -> list[int]:
         return any(stage.workings.grounds[each].drifts for each in (sector, *stage.neighbours(sector)))
 
     home = stage.sector_at((doll.x, doll.y))
-    is_carried = any(stage.workings.grounds[each].drifts for each in sectors_under(stage, doll))
+    is_carried = any(stage.workings.grounds[each].drifts for each in stage.sectors_under((doll.x, doll.y)))
     sectors = [home] if is_carried else []
     seen = set(sectors)
     for sector in sectors:

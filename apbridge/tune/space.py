@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from apbridge.tune.player import HEIGHT, RADIUS, STEP, Point
+from apbridge.tune.player import HEIGHT, RADIUS, STEP, TRUE_RADIUS, Point
 from apbridge.tune.stage import Heights, Segment, Stage
 
 SPACING = 8
@@ -130,7 +130,7 @@ class Space:
 
     def is_sliver(self, run: int) -> bool:
         """Whether it may be there only because `RADIUS` is a little more than the player's."""
-        return self.rights[run] - self.lefts[run] <= 2 * (RADIUS - 16)
+        return self.rights[run] - self.lefts[run] <= 2 * (RADIUS - TRUE_RADIUS)
 
     def around(self, run: int) -> Iterator[int]:
         """The runs that one can step to, heights aside."""

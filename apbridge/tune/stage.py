@@ -6,11 +6,11 @@ what keeps it moving, and each switch for how often it has been set off.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from apbridge.tune.player import Point
+from apbridge.tune.player import TRUE_RADIUS, Point
 from apbridge.wads.maps.actions import Action, Kind
 from apbridge.wads.maps.layout import Layout, Thing
 from apbridge.wads.maps.reading import SectorFinder
@@ -153,6 +153,10 @@ class Stage:
         """A floor's slot is its sector's number."""
         return self.count + sector
 
+    def opposite_slot(self, slot: int) -> int:
+        """A floor's ceiling, or a ceiling's floor."""
+        return (slot + self.count) % (2 * self.count)
+
     def damage_slot(self, sector: int) -> int:
         return 2 * self.count + sector
 
@@ -209,8 +213,32 @@ class Stage:
         x1, y1, x2, y2 = self.segments[line]
         return int((point[1] - y1) * (x2 - x1) > (point[0] - x1) * (y2 - y1))
 
+    def sector_facing(self, line: int, point: Point) -> int | None:
+        return self.beside[line][self.side_of(line, point)]
+
     def sector_at(self, point: Point) -> int:
         return self.finder.sector_at(*point)
+
+    def sectors_under(self, point: Point) -> set[int]:
+        """Those that a player's box touches, to the unit."""
+        lines = self.crossing_box(range(len(self.segments)), point, TRUE_RADIUS)
+        beside = (sector for line in lines for sector in self.beside[line] if sector is not None)
+        return {self.sector_at(point), *beside}
+
+    def crossing_box(self, lines: Iterable[int], middle: Point, radius: float) -> Iterator[int]:
+        x, y = middle
+        left, right, bottom, top = x - radius, x + radius, y - radius, y + radius
+        corners = (left, bottom), (left, top), (right, bottom), (right, top)
+        for line in lines:
+            x1, y1, x2, y2 = self.segments[line]
+            if (
+                (x1 < right or x2 < right)
+                and (x1 > left or x2 > left)
+                and (y1 < top or y2 < top)
+                and (y1 > bottom or y2 > bottom)
+                and len({self.side_of(line, corner) for corner in corners}) == 2
+            ):
+                yield line
 
     def box_of(self, sector: int) -> Segment:
         ends = [self.segments[line] for line in self.lines_of[sector]] or [(0, 0, 0, 0)]

@@ -97,7 +97,15 @@ class Terrain:
             for run in space.within(x - reach, y - reach, x + reach, y + reach)
             if space.footings[run].floors or abs(space.footings[run].floor - floor) <= STEP
         )
-        return min(spots, key=lambda spot: distance(spot.point, point), default=None)
+        under, count = space.stage.sectors_under(point), space.stage.count
+
+        def unlikeness(spot: Spot) -> tuple[bool, float]:
+            """One who starts with their back to a door is not in it."""
+            footing = space.footings[spot.run]
+            is_amiss = any(slot % count not in under for slot in footing.floors + footing.ceilings)
+            return is_amiss, distance(spot.point, point)
+
+        return min(spots, key=unlikeness, default=None)
 
     def crossed(self, here: Footing, there: Footing, start: Point, end: Point) -> Crossed | None:
         """None for a step past the very end of a line, which may or may not set it off."""

@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from apbridge.tune.player import TRUE_RADIUS
 from apbridge.tune.stage import Obstacle, Segment, Stage, Stop, Track
 from apbridge.wads.maps.actions import Kind, Trigger
 from apbridge.wads.maps.layout import Thing
 
-_RADIUS = 16
 _SLOWEST, _FASTEST = 0.25, 60
 _MOST_STOPS = 2000
 _HAIR = 0.01
@@ -39,7 +39,7 @@ def track_of(stage: Stage, doll: Thing, bodies: Iterable[Obstacle]) -> Track | N
     contacts = [each for each in contacts if each.first < end]
     if end < 0 or len(contacts) > _MOST_STOPS:
         return None
-    crossings = _crossings(stage, contacts, start, heading, min(abs(belt), _RADIUS))
+    crossings = _crossings(stage, contacts, start, heading, min(abs(belt), TRUE_RADIUS))
     points = {0.0, *(along for each in contacts for along in each[:2]), *(along for along, _ in crossings)}
     track = Track(home, [], {}, is_open)
     for along in sorted(each for each in points if 0 <= each < end):
@@ -64,12 +64,6 @@ def track_of(stage: Stage, doll: Thing, bodies: Iterable[Obstacle]) -> Track | N
     return track if track.stops or not track.is_open else None
 
 
-def sectors_under(stage: Stage, doll: Thing) -> set[int]:
-    touched = (each.line for each in _contacts(stage, complex(doll.x, doll.y), 1) if each.first < 0)
-    beside = (sector for line in touched for sector in stage.beside[line] if sector is not None)
-    return {stage.sector_at((doll.x, doll.y)), *beside}
-
-
 def _belt(stage: Stage, sector: int) -> complex | None:
     """0 for a plain floor, and None for one that does anything but carry steadily."""
     if sector in stage.shunned or stage.workings.grounds[sector].drifts:
@@ -92,14 +86,18 @@ def _contacts(stage: Stage, start: complex, heading: complex) -> list[_Contact]:
     contacts = []
     for line, (x1, y1, x2, y2) in enumerate(stage.segments):
         a, b = _seen_from(stage.segments[line], start, heading)
-        if a == b or min(a.imag, b.imag) >= _RADIUS or max(a.imag, b.imag) <= -_RADIUS:
+        if a == b or min(a.imag, b.imag) >= TRUE_RADIUS or max(a.imag, b.imag) <= -TRUE_RADIUS:
             continue
         ends = [a.real, b.real]
         if a.imag != b.imag:
             slant = (b.real - a.real) / (b.imag - a.imag)
-            ends = [a.real + (min(max(each.imag, -_RADIUS), _RADIUS) - a.imag) * slant for each in (a, b)]
-        if max(ends) > -_RADIUS:
-            contacts.append(_Contact(min(ends) - _RADIUS, max(ends) + _RADIUS, line, x1 == x2 or y1 == y2))
+            ends = [
+                a.real + (min(max(each.imag, -TRUE_RADIUS), TRUE_RADIUS) - a.imag) * slant for each in (a, b)
+            ]
+        if max(ends) > -TRUE_RADIUS:
+            contacts.append(
+                _Contact(min(ends) - TRUE_RADIUS, max(ends) + TRUE_RADIUS, line, x1 == x2 or y1 == y2)
+            )
     return contacts
 
 
@@ -112,7 +110,7 @@ def _end(
         if None in stage.beside[line] or line in stage.workings.blocking:
             ends.append((first, not is_square))
     for x, y, radius in bodies:
-        at, reach = (complex(x, y) - start) / heading, radius + _RADIUS
+        at, reach = (complex(x, y) - start) / heading, radius + TRUE_RADIUS
         if at and abs(at.imag) < reach and at.real > -reach:
             ends.append((at.real - reach, True))
     return min(ends)

@@ -230,8 +230,8 @@ CASES = {
     "a boss out of sight": boss(NO_ROUTE, Thing(MANCUBUS, 900, 64)),
     "a short way through slime": slime(FREE, 1024),
     "a long way through slime": slime(NO_ROUTE, 4096),
-    "a door that a voodoo doll shuts": hall(
-        NO_ROUTE,
+    "a voodoo doll that is carried into a wall": hall(
+        FREE,
         *(Box(512, 528, ceiling=72, tag=1), Box(2048, 2304, tag=2)),
         lines=[Line(2048, 252, 2), Line(2200, 3, 1)],
         things=[Thing(PLAYER, 2100, 64)],

@@ -1,3 +1,5 @@
+from contextlib import contextmanager
+
 import pytest
 
 from apbridge.logic.formats import Format
@@ -12,19 +14,25 @@ from apbridge.wads.remarks import Remarks
 from tests.wads.build import wad
 
 
+@contextmanager
+def opened(case, folder, **options):
+    """Gives the arguments of `solve`."""
+    path = folder / "case.wad"
+    path.write_bytes(wad(*case.plan.lumps(case.name), *case.others))
+    with open_library([path], game=case.game) as library:
+        request = Request((path,), game=case.game, start=(case.name,))
+        logic = subject.from_scan(scan(request, library, Remarks(), lambda *_: None), Format.STABLE)
+        setting = Setting.of(library, read_definitions(library, Remarks()))
+        yield subject.job_for(logic, case.name, **options), library.maps[case.name].open(), setting
+
+
 @pytest.fixture
 def solved(tmp_path):
     """Solves a case in this process."""
 
     def run(case, **options):
-        path = tmp_path / "case.wad"
-        path.write_bytes(wad(*case.plan.lumps(case.name), *case.others))
-        with open_library([path], game=case.game) as library:
-            request = Request((path,), game=case.game, start=(case.name,))
-            logic = subject.from_scan(scan(request, library, Remarks(), lambda *_: None), Format.STABLE)
-            setting = Setting.of(library, read_definitions(library, Remarks()))
-            job = subject.job_for(logic, case.name, **options)
-            return solve(job, library.maps[case.name].open(), setting)
+        with opened(case, tmp_path, **options) as arguments:
+            return solve(*arguments)
 
     return run
 

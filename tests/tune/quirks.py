@@ -386,3 +386,22 @@ QUIRKS |= {
     "a line that one can lean over": sill(FREE, 8),
     "a line just where the floor ends": sill(NO_ROUTE, 16),
 }
+
+
+def two_targets(needs, floor):
+    """Behind the line that opens the door is one that would shut the way."""
+    shelf = Box(-8, 0, floor=floor), Box(900, 916, ceiling=72, tag=2)
+    lines = [Line(0, 46, 1, flags=1, faces_east=True), Line(-8, _SHOT_THAT_CLOSES, 2)]
+    return hall(needs, *shelf, door(512, tag=1), lines=lines)
+
+
+_SHOT_THAT_CLOSES = 0x3C00 | 0x60 | 4
+QUIRKS |= {
+    "a start with its back to a door": hall(FREE, Box(-64, 0), door(0), lines=[Line(0, 1)], start=(32, 64)),
+    "a start with its side to a door": hall(
+        FREE, Box(0, 128, ceiling=0, bottom=16, top=48, tag=1), lines=[Line(1024, 103, 1)], start=(64, 64)
+    ),
+    "a shot at the back of a line": hall(FREE, door(512, tag=1), lines=[Line(512, 46, 1, faces_east=True)]),
+    "a shot that its target stops": two_targets(FREE, 64),
+    "a shot that goes on to shut the way": two_targets(NO_ROUTE, 0),
+}

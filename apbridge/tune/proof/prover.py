@@ -121,7 +121,9 @@ class _Prover:
                 for each in self._flooder.racers(state, flood.starts, changes)
             )
             alike = (each for each in chain(flood.changers, racers) if each.move[4:] == lead.move[4:])
-            if (last := next(alike, None)) is None:
+            # The search may have come upon a race that is not run again.
+            is_intact = self._openings.shunned.isdisjoint(step.opening for step in lead.move.steps)
+            if (last := next(alike, lead if is_intact and lead.area in flood.came else None)) is None:
                 break
             if arrival := self._play(flood.route(last), state, waypoint.keys, save, spot, None):
                 return arrival

@@ -140,7 +140,8 @@ class Walker:
     def _cross(self, link: Link, step: Step, opens: float, state: Heights) -> None:
         index, outcome = len(self._steps) - 1, step.outcome
         now = step.scene.at(step.time, state)
-        drops = link.here.top(now) - link.there.top(now) > STEP
+        # Even off a low step, nobody can brake until they land.
+        drops = link.here.top(now) - link.there.top(now) > (STEP if self._manner.care < 2 else 0)
         fires = outcome.scene is not step.scene
         leaves = outcome.exits or outcome.landing is not None
         near = self._corners[-1]
