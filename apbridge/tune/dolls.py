@@ -113,7 +113,8 @@ class _Cascade:
         stop, here = track.stops[at], track.stops[at - 1].sectors if at else frozenset({track.home})
         if self._is_shut(ride, here, stop.sectors):
             near = [n for n, each in enumerate(track.stops) if abs(each.along - stop.along) < 1]
-            if stop.slants or any(track.stops[n].line is not None for n in near):
+            is_in_the_way = bool(self._unsettled(_slots(self._stage, here), ride))
+            if stop.slants or is_in_the_way or any(track.stops[n].line is not None for n in near):
                 self._lose(ride, near[0])
             return False
         if (through := self._through(ride, here, stop.sectors)) is None:
@@ -224,12 +225,14 @@ class _Cascade:
         track, actions = self._stage.tracks[ride.doll], self._openings.actions
         lines = [*(stop.line for stop in track.stops[first:] if stop.line is not None), *track.beyond]
         self._set(self._stage.doll_slot(ride.doll), len(track.stops))
-        slots: set[int] = set()
+        crossed = {stop.line for stop in track.stops[:first]}
+        # The doll itself may be in their way.
+        slots = set(self._unsettled(_slots(self._stage, track.sectors), ride))
         for line in filter(actions.__contains__, lines):
             action, moved = actions[line], self._openings.moved[line]
             if track.is_deadly or action.kind in (Kind.EXIT, Kind.UNKNOWN):
                 raise _Deadly
-            if action.repeats or not self._last[self._stage.switch_slot(line)]:
+            if self._stage.workings.actions[line].repeats or line not in crossed:
                 slots.update(moved)
         slots.update(self._unsettled(map(self._stage.opposite_slot, slots), ride))
         self._move([each for slot in sorted(slots) for each in self._unknown(slot)], ride)

@@ -121,7 +121,8 @@ class Movers:
             case Kind.LIFT:
                 end = self._destination(action, sector, slot, line, state)
                 end = now if (end - now) * action.way < 0 else self._within(slot, action.way, end, state)
-                yield self._motion(slot, now, action.way, speed, action.wait, end, now)
+                back = self._within(slot, -action.way, now, state)
+                yield self._motion(slot, now, action.way, speed, action.wait, end, back)
             case Kind.PART:
                 low = self._target(Target.LOWEST_FLOOR, sector, sector, DOWN, state)
                 high = self._target(Target.HIGHEST_CEILING, sector, above, UP, state)

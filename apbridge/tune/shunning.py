@@ -42,7 +42,7 @@ def shun(stage: Stage, bodies: Sequence[Obstacle]) -> None:
 
 def _follow(stage: Stage, doll: Thing, track: Track) -> None:
     """A doll could be in the way anywhere on its track, and could go anywhere in its closet after that."""
-    stage.shunned |= dict.fromkeys(track.speeds, "conveyors for voodoo dolls")
+    stage.shunned |= dict.fromkeys(track.speeds, "voodoo dolls' timing")
     if track.is_open:
         closet = _closet(stage, doll)
         track.beyond = sorted(set(_doll_lines(stage, closet)))

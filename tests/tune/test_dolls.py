@@ -15,7 +15,7 @@ from tests.tune.plans import Box, Line
 from tests.tune.quirks import eastward
 
 # The later seeds have floors that meet ceilings, doors that open downwards, and stairs on unknown floors.
-_SEEDS = (*range(10), 72, 90, 139, 145, 150)
+_SEEDS = (*range(10), 72, 90, 139, 145, 150, 822, 1234)
 _TARGETS, _GATES = (3, 4, 5), (6, 7)
 # Doors, lifts, floors, ceilings and stairs, for once and for ever.
 _SPECIALS = (2, 3, 4, 5, 8, 10, 19, 22, 36, 38, 40, 58, 75, 82, 86, 88, 91, 92, 109, 110, 119, 121, 128, 130)
