@@ -101,3 +101,15 @@ def test_a_killed_process_leaves_no_engine_behind(tmp_path):
         (engine,) = engines()
         worker._process.kill()
     wait_for(lambda: not is_running(engine))
+
+
+def test_a_walker_that_never_lands_gives_up(solved, monkeypatch):
+    def act(self, *arguments, **options):
+        really_act(self, *arguments, **options)
+        self.is_on_ground = False
+        assert self.tic < 100_000
+
+    really_act = engine.Engine._act
+    monkeypatch.setattr(engine.Engine, "_act", act)
+    monkeypatch.setattr(prover, "_ROUNDS", 1)
+    assert "found no footing" in solved(CASES["a door"], prove=True).stumbles[0]

@@ -12,6 +12,8 @@ _BRAKING = 1.4
 _FULL_SPEED, _TIGHT_SPEED = 16.7, 9
 _ARRIVED = 0.4
 _STUCK_TICS = 80
+_LONGEST_STRETCH = 1000
+"""In tics."""
 _ASTRAY = 96
 _TELEPORTED = 40
 
@@ -42,6 +44,8 @@ class Legs:
             is_last = at == len(corners) - 1
             gate = next((n for n in range(at, min(at + 6, len(corners))) if corners[n].not_before), None)
             nearest, since = math.inf, engine.tic
+            opens = 0 if gate is None else self.zero + corners[gate].not_before
+            deadline = max(engine.tic, opens) + _LONGEST_STRETCH
             while not engine.is_over:
                 if corner.presses and distance(engine.point, corner.presses) <= USE_REACH:
                     engine.press(corner.presses, on_the_run=True)
@@ -76,6 +80,8 @@ class Legs:
                     if miss < 3:
                         break
                     raise Stumble(corner.step, "got stuck")
+                if engine.tic > deadline:
+                    raise Stumble(corner.step, "found no footing")
                 if abs(aside) > _ASTRAY and engine.is_on_ground:
                     raise Stumble(corner.step, "went astray")
                 before = engine.point
