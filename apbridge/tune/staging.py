@@ -93,7 +93,8 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
     level = definitions.campaign.level(lumps.name)
     start = starts[-1] if starts else Thing(_PLAYER_START, 0, 0, 0, 0, True, True)
     stage = Stage(lumps.name, layout, finder, workings, start, setting.skills)
-    stage.oddities = [*setting.oddities, *sorted(workings.oddities), *_odd_parts(lumps, things, definitions)]
+    oddities = *setting.oddities, *sorted(workings.oddities), *_odd_parts(lumps, things, definitions)
+    stage.oddities = list(dict.fromkeys(oddities))
     if not starts:
         stage.oddities.append("no start for player 1")
     if stage.oddities:
