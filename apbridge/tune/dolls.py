@@ -15,7 +15,6 @@ from typing import NamedTuple
 from apbridge.tune.firing import Outcome
 from apbridge.tune.movers import Motion
 from apbridge.tune.openings import Openings
-from apbridge.tune.player import HEIGHT
 from apbridge.tune.scenes import STILL, Moment, Scene
 from apbridge.tune.space import can_step
 from apbridge.tune.stage import Heights, Stage
@@ -25,6 +24,9 @@ _GETTING_GOING = 16
 _SPARE = 0.1
 """Of a conveyor's speed."""
 _LEAST_WINDOW = 8
+_DEEPEST_DROP = 8
+"""A doll may fly over whatever lies beyond a deeper one."""
+_FIRST_STRIDE = 8
 
 
 class _Deadly(Exception):
@@ -79,16 +81,17 @@ class _Cascade:
         self._until = scene.until
 
     def run(self, moved: Iterable[int], time: float) -> Outcome | None:
-        first, exits = self._scene, False
+        first, exit_time = self._scene, math.inf
         self._wake(moved, time, time)
         try:
-            while self._rides and not exits:
-                exits = self._go_on(heapq.heappop(self._rides))
+            # Until it has surely left, a doll may yet be stopped by another.
+            while self._rides and self._rides[0].early <= exit_time:
+                exit_time = min(exit_time, self._go_on(heapq.heappop(self._rides)))
         except _Deadly:
             return None
         if self._scene is first:
             return Outcome(first)
-        return Outcome(replace(self._scene, until=self._until, is_vague=True), exits=exits)
+        return Outcome(replace(self._scene, until=self._until, is_vague=True), exits=exit_time < math.inf)
 
     @property
     def _last(self) -> Heights:
@@ -107,19 +110,16 @@ class _Cascade:
             if self._passed(doll) < len(self._stage.tracks[doll].stops):
                 heapq.heappush(self._rides, _Ride(early, late + _GETTING_GOING, doll, next(self._legs)))
 
-    def _go_on(self, ride: _Ride) -> bool:
-        """Past one stop. Says whether that ends the level."""
+    def _go_on(self, ride: _Ride) -> float:
+        """Past one stop. Gives the time by which that has ended the level, if it does."""
         track, at = self._stage.tracks[ride.doll], self._passed(ride.doll)
         stop, here = track.stops[at], track.stops[at - 1].sectors if at else frozenset({track.home})
         if self._is_shut(ride, here, stop.sectors):
-            near = [n for n, each in enumerate(track.stops) if abs(each.along - stop.along) < 1]
-            is_in_the_way = bool(self._unsettled(_slots(self._stage, here), ride))
-            if stop.slants or is_in_the_way or any(track.stops[n].line is not None for n in near):
-                self._lose(ride, near[0])
-            return False
+            self._wait(ride, here, at)
+            return math.inf
         if (through := self._through(ride, here, stop.sectors)) is None:
-            self._lose(ride, at)
-            return False
+            self._lose(ride, at, strays=stop.slants)
+            return math.inf
         ride = through
         for slot in _slots(self._stage, here | stop.sectors):
             self._readers[slot][ride.doll] = ride.late
@@ -134,12 +134,24 @@ class _Cascade:
         self._set(self._stage.doll_slot(ride.doll), at + 1)
         action = None if stop.line is None else self._openings.actions.get(stop.line)
         if action and action.kind is Kind.EXIT:
-            return True
+            return ride.late
         if action and stop.line is not None:
             self._set_off(action, stop.line, ride)
         if at + 1 == len(track.stops) and track.is_open:
-            self._lose(ride, at + 1)
-        return False
+            self._lose(ride, at + 1, strays=True)
+        return math.inf
+
+    def _wait(self, ride: _Ride, here: frozenset[int], at: int) -> None:
+        """At a gate that is shut, unless the doll may not keep its place."""
+        stops = self._stage.tracks[ride.doll].stops
+        gate = stops[at]
+        near = [n for n, each in enumerate(stops) if abs(each.along - gate.along) < 1]
+        is_by_a_line = any(stops[n].line is not None for n in near)
+        may_work_loose = not at and any(
+            each.along < _FIRST_STRIDE and gate.sectors - each.sectors for each in stops
+        )
+        if gate.slants or is_by_a_line or may_work_loose or self._unsettled(_slots(self._stage, here), ride):
+            self._lose(ride, near[0], strays=gate.slants)
 
     def _unsettled(self, slots: Iterable[int], ride: _Ride) -> dict[int, float]:
         """Those that may still be moving when the doll comes, each with how late it may be."""
@@ -176,9 +188,9 @@ class _Cascade:
 
         def is_open(time: float) -> bool:
             state = self._scene.at(time, self._before)
-            far = self._span(there, state)
+            near, far = self._span(here, state), self._span(there, state)
             is_carried = any(state[sector] == far[0] for sector in there if sector in speeds)
-            return is_carried and far[1] - far[0] >= HEIGHT and can_step(self._span(here, state), far)
+            return is_carried and near[0] - far[0] <= _DEEPEST_DROP and can_step(near, far)
 
         moving = self._unsettled(_slots(self._stage, here | there), ride)
         delay = max(moving.values(), default=0)
@@ -220,17 +232,21 @@ class _Cascade:
         state.update((slot, choose(height for _, height in self._scene.courses[slot])) for slot in slots)
         return state
 
-    def _lose(self, ride: _Ride, first: int) -> None:
+    def _lose(self, ride: _Ride, first: int, *, strays: bool) -> None:
         """Gives up on a doll, which may cross any line from that stop on, at any time."""
         track, actions = self._stage.tracks[ride.doll], self._openings.actions
-        lines = [*(stop.line for stop in track.stops[first:] if stop.line is not None), *track.beyond]
+        lines = [stop.line for stop in track.stops[first:] if stop.line is not None]
+        if strays or track.is_open:
+            if track.is_deadly:
+                raise _Deadly
+            lines += track.beyond
         self._set(self._stage.doll_slot(ride.doll), len(track.stops))
         crossed = {stop.line for stop in track.stops[:first]}
         # The doll itself may be in their way.
         slots = set(self._unsettled(_slots(self._stage, track.sectors), ride))
         for line in filter(actions.__contains__, lines):
             action, moved = actions[line], self._openings.moved[line]
-            if track.is_deadly or action.kind in (Kind.EXIT, Kind.UNKNOWN):
+            if action.kind in (Kind.EXIT, Kind.UNKNOWN):
                 raise _Deadly
             if self._stage.workings.actions[line].repeats or line not in crossed:
                 slots.update(moved)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from apbridge.tune.closets import closet_of, crushing_lines, gates_in, is_the_end, lines_in
 from apbridge.tune.movers import Movers
-from apbridge.tune.player import HEIGHT, STEP
+from apbridge.tune.player import HEIGHT
 from apbridge.tune.stage import Obstacle, Stage, Track
 from apbridge.tune.tracks import track_of
-from apbridge.wads.maps.actions import DOWN, UP, Action, Kind, Target, Trigger
-from apbridge.wads.maps.layout import Thing
+from apbridge.wads.maps.actions import Action, Kind
 
 _TOO_FAST_TO_CROSS = 6
 
@@ -22,31 +22,64 @@ def shun(stage: Stage, bodies: Sequence[Obstacle]) -> None:
         stage.unknown.add(surface * stage.count + sector)
     for tag, reason in workings.odd_tags.items():
         shunned |= dict.fromkeys(stage.tagged.get(tag, ()) if tag else (), reason)
-    tracks = {doll: track_of(stage, doll, bodies) for doll in stage.dolls}
-    stage.tracks = list(filter(None, tracks.values()))
+    tracks = [track_of(stage, doll, bodies) for doll in stage.dolls]
+    stage.tracks = list(filter(None, tracks))
     _add_conveyors(stage)
-    for action, line in workings.stray_actions:
+    for action, line in (*workings.stray_actions, *_gates_for_monsters(stage)):
         _shun_moved(stage, action, line, "actions that things set off")
-    for doll, track in tracks.items():
-        if track:
-            _follow(stage, doll, track)
-    closets = [_closet(stage, doll) for doll, track in tracks.items() if not track]
-    for line in sorted({line for closet in closets for line in _doll_lines(stage, closet)}):
-        _shun_moved(stage, workings.actions[line], line, "voodoo dolls")
-    for closet in closets:
-        if any(_is_the_end(stage, closet, line) for line in _doll_lines(stage, closet)):
-            _keep_shut(stage, closet, closets)
-    _spare_dolls(stage)
+    _mind_dolls(stage, tracks)
     _doubt_stairs_and_toggles(stage)
 
 
-def _follow(stage: Stage, doll: Thing, track: Track) -> None:
-    """A doll could be in the way anywhere on its track, and could go anywhere in its closet after that."""
-    stage.shunned |= dict.fromkeys(track.speeds, "voodoo dolls' timing")
-    if track.is_open:
-        closet = _closet(stage, doll)
-        track.beyond = sorted(set(_doll_lines(stage, closet)))
-        track.is_deadly = any(_is_the_end(stage, closet, line) for line in track.beyond)
+def _gates_for_monsters(stage: Stage) -> Iterator[tuple[Action, int]]:
+    """A monster on a conveyor is sure to cross its lines, and a brief opening may let a doll out."""
+    workings = stage.workings
+    for line in sorted(workings.for_monsters_too):
+        is_carried = any(workings.grounds[each].drifts for each in stage.beside[line] if each is not None)
+        if (
+            is_carried
+            and _moves_a_track(stage, workings.actions[line], line)
+            and not _is_on_a_track(stage, line)
+        ):
+            yield workings.actions[line], line
+
+
+def _moves_a_track(stage: Stage, action: Action, line: int | None) -> bool:
+    return any(not track.sectors.isdisjoint(stage.sectors_of(action, line)) for track in stage.tracks)
+
+
+def _is_on_a_track(stage: Stage, line: int) -> bool:
+    return any(stop.line == line for track in stage.tracks for stop in track.stops)
+
+
+def _mind_dolls(stage: Stage, tracks: list[Track | None]) -> None:
+    """Without a track, a doll may cross any line of its closet at any time."""
+    actions = stage.workings.actions
+    closets = [closet_of(stage, doll) for doll in stage.dolls]
+    crushing = crushing_lines(stage, closets)
+    loose = [closet for closet, track in zip(closets, tracks, strict=True) if not track]
+    strayed_over = {line for closet in loose for line in lines_in(stage, closet)}
+    for line in sorted(strayed_over):
+        _shun_moved(stage, actions[line], line, "voodoo dolls")
+    forbidden = set(crushing)
+    for doll, closet, track in zip(stage.dolls, closets, tracks, strict=True):
+        lines, gates = sorted(set(lines_in(stage, closet))), gates_in(stage, closet)
+        is_deadly = any(is_the_end(stage, doll, line, crushing) for line in lines)
+        # A doll could be in the way, or land on the player.
+        haunted = track.speeds if track and not track.is_open else set(closet) - gates
+        stage.shunned |= dict.fromkeys(sorted(haunted), "voodoo dolls' timing")
+        if track:
+            track.beyond, track.is_deadly = lines, is_deadly
+        elif is_deadly:
+            # It must be held back by a gate, which no route may open.
+            openers = {
+                line for line in actions if not gates.isdisjoint(stage.sectors_of(actions[line], line))
+            }
+            forbidden |= openers
+            if not gates or not openers.isdisjoint(strayed_over):
+                stage.oddities = ["a voodoo doll that can end the level"]
+    for line in forbidden:
+        actions[line] = replace(actions[line], kind=Kind.UNKNOWN)
 
 
 def _add_conveyors(stage: Stage) -> None:
@@ -65,32 +98,13 @@ def _shun_moved(stage: Stage, action: Action, line: int | None, reason: str) -> 
     """A shut door that only ever opens is taken to stay shut, which is safe unless a doll waits for it."""
     (floors, ceilings), sectors = stage.layout.heights, stage.sectors_of(action, line)
     is_shut = all(ceilings[sector] - floors[sector] < HEIGHT for sector in sectors)
-    is_gate = any(not track.sectors.isdisjoint(sectors) for track in stage.tracks)
-    if action.kind is Kind.DOOR and not action.wait and is_shut and not is_gate:
+    if action.kind is Kind.DOOR and not action.wait and is_shut and not _moves_a_track(stage, action, line):
         stage.unplanned.add(reason)
         return
     kinds = (Kind.FLOOR, Kind.CEILING) if action.kind is Kind.UNKNOWN else (action.kind,)
     slots = {slot for kind in kinds for slot in Movers(stage).slots(replace(action, kind=kind), line)}
     stage.unknown |= slots
     stage.shunned |= {slot % stage.count: reason for slot in slots}
-
-
-def _spare_dolls(stage: Stage) -> None:
-    """What crushes a doll kills the player, so no route may set it off."""
-    homes = {stage.sector_at((doll.x, doll.y)) for doll in stage.dolls}
-    homes.update(*(track.speeds for track in stage.tracks))
-    gates = set[int]().union(*(track.sectors for track in stage.tracks))
-    actions = stage.workings.actions
-    for line, action in actions.items() if homes else ():
-        if action.kind is Kind.CRUSHER and not gates.isdisjoint(stage.sectors_of(action, line)):
-            actions[line] = replace(action, kind=Kind.UNKNOWN)
-        crushes = action.kind in (Kind.CRUSHER, Kind.TOGGLE) or (action.kind, action.way) == (
-            Kind.CEILING,
-            DOWN,
-        )
-        crushes |= (action.kind, action.way) == (Kind.FLOOR, UP) and action.target is Target.LOWEST_CEILING
-        if crushes and not homes.isdisjoint(stage.sectors_of(action, line)):
-            actions[line] = replace(action, kind=Kind.UNKNOWN)
 
 
 def _doubt_stairs_and_toggles(stage: Stage) -> None:
@@ -122,61 +136,3 @@ def _meets_dooms_bugs(stage: Stage, action: Action, line: int, steps: list[int])
         for at, step in enumerate(steps)
         for front, back in map(stage.beside.__getitem__, stage.joining_lines(step))
     )
-
-
-def _is_the_end(stage: Stage, closet: list[int], line: int) -> bool:
-    """Whether a doll that crosses the line leaves the level, or kills a doll and so the player."""
-    action = stage.workings.actions[line]
-    if action.kind is Kind.TELEPORT:
-        sectors = stage.tagged.get(action.tag, ())
-        pads = (pad for pad in stage.landings if stage.sector_at((pad.x, pad.y)) in sectors)
-        others = [doll for doll in stage.dolls if stage.sector_at((doll.x, doll.y)) != closet[0]]
-        return any(abs(pad.x - doll.x) < 32 > abs(pad.y - doll.y) for pad in pads for doll in others)
-    homes = {stage.sector_at((doll.x, doll.y)) for doll in stage.dolls}
-    is_crusher = action.kind in (Kind.CRUSHER, Kind.TOGGLE)
-    return action.kind is Kind.EXIT or (
-        is_crusher and not homes.union(closet).isdisjoint(stage.sectors_of(action, line))
-    )
-
-
-def _closet(stage: Stage, doll: Thing) -> list[int]:
-    """The sectors that a second start for player 1 could be carried through."""
-
-    def carries(sector: int) -> bool:
-        return any(stage.workings.grounds[each].drifts for each in (sector, *stage.neighbours(sector)))
-
-    home = stage.sector_at((doll.x, doll.y))
-    is_carried = any(stage.workings.grounds[each].drifts for each in stage.sectors_under((doll.x, doll.y)))
-    sectors = [home] if is_carried else []
-    seen = set(sectors)
-    for sector in sectors:
-        beyond = set(stage.neighbours(sector)) if carries(sector) else set()
-        for line in _doll_lines(stage, [sector]):
-            action = stage.workings.actions[line]
-            if action.kind is Kind.TELEPORT:
-                pads = (each for each in stage.landings if action.tid and each.tid == action.tid)
-                beyond.update(stage.tagged.get(action.tag, ()) if action.tag else ())
-                beyond.update(stage.sector_at((pad.x, pad.y)) for pad in pads)
-            elif action.kind is Kind.LINE_TELEPORT:
-                twins = (n for n, each in enumerate(stage.layout.line_ids) if each == action.tag)
-                beyond.update(each for twin in twins for each in stage.beside[twin] if each is not None)
-        sectors += sorted(beyond - seen)
-        seen |= beyond
-    return sectors
-
-
-def _doll_lines(stage: Stage, closet: list[int]) -> Iterator[int]:
-    actions = stage.workings.actions
-    lines = (line for sector in closet for line in stage.lines_of[sector])
-    return (line for line in lines if line in actions and actions[line].trigger is Trigger.WALK)
-
-
-def _keep_shut(stage: Stage, closet: list[int], closets: list[list[int]]) -> None:
-    """A doll that can end the level or the player must be held back by a gate, which no route may open."""
-    (floors, ceilings), actions = stage.layout.heights, stage.workings.actions
-    gates = {n for n in closet if ceilings[n] - floors[n] < HEIGHT or floors[n] > floors[closet[0]] + STEP}
-    openers = {line for line in actions if not gates.isdisjoint(stage.sectors_of(actions[line], line))}
-    if not gates or any(line in openers for each in closets for line in _doll_lines(stage, each)):
-        stage.oddities = ["a voodoo doll that can end the level"]
-    for line in openers:
-        actions[line] = replace(actions[line], kind=Kind.UNKNOWN)

@@ -34,6 +34,9 @@ class Obstacle(NamedTuple):
     y: float
     radius: float
 
+    def is_within(self, reach: float, x: float, y: float) -> bool:
+        return abs(self.x - x) < self.radius + reach > abs(self.y - y)
+
 
 @dataclass(frozen=True, slots=True)
 class Boss:
@@ -61,6 +64,8 @@ class Stop(NamedTuple):
 class Track:
     """The straight way along which conveyors carry a voodoo doll."""
 
+    doll: Thing
+    end: Point
     home: int
     stops: list[Stop]
     speeds: dict[int, float]
@@ -68,7 +73,7 @@ class Track:
     is_open: bool
     """Whether it leads on, in a way that is not modelled."""
     beyond: list[int] = field(default_factory=list)
-    """The lines that the doll may cross then."""
+    """The lines that the doll may cross once it has left the track."""
     is_deadly: bool = False
     """Whether one of those may end the level, or the player."""
 
@@ -111,6 +116,9 @@ class Stage:
     """Where teleporters lead."""
     dolls: list[Thing] = field(default_factory=list)
     """The other starts for player 1."""
+    barrels: list[Obstacle] = field(default_factory=list)
+    brains: list[Obstacle] = field(default_factory=list)
+    """Whose death ends the level."""
     tracks: list[Track] = field(default_factory=list)
     bosses: list[Boss] = field(default_factory=list)
     texture_heights: Mapping[str, int] = field(default_factory=dict)

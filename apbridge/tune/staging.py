@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from apbridge.tune.player import FULL_HEALTH
 from apbridge.tune.shunning import shun
 from apbridge.tune.stage import Obstacle, Stage
-from apbridge.tune.things import bosses, is_transformed, obstacles
+from apbridge.tune.things import BARRELS, bodies, bosses, is_transformed, obstacles
 from apbridge.wads.game.definitions import Definitions
 from apbridge.wads.game.library import Library
 from apbridge.wads.game.scripts import has_acs
@@ -26,7 +26,8 @@ _SECTOR_ACTIONS = frozenset({9041, *range(9600, 9606), 9982, 9983, *range(9988, 
 _BRIDGES = (118, 5061, 5064, 5065)
 _POLYOBJECTS = range(9300, 9304)
 _PHYSICS = re.compile(
-    r"\b(gravity|translator|\w*(?<!no)(?<!monster)fallingdamage|checkswitchrange|playerclasses|\w*eventhandlers)\b"
+    r"\b(gravity|translator|\w*(?<!no)(?<!monster)fallingdamage|checkswitchrange|playerclasses|\w*eventhandlers"
+    r"|filterstarts|randomplayerstarts)\b"
 )
 _DAMAGE_FACTOR = re.compile(r"\bdamagefactor\s*=?\s*(\d*\.?\d+)")
 
@@ -115,9 +116,9 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
         if action := doom_action(special, tag, "doom"):
             workings.stray_actions.append((action, None))
     workings.grounds = [each._replace(damage=each.damage * setting.frailty) for each in workings.grounds]
-    actors = ((thing, definitions.actors.by_number.get(thing.number)) for thing in things)
-    bodies = [Obstacle(thing.x, thing.y, actor.radius) for thing, actor in actors if actor and actor.solid]
-    shun(stage, [*bodies, *stage.obstacles, Obstacle(start.x, start.y, 16)])
+    stage.barrels = bodies(things, definitions, *BARRELS)
+    stage.brains = bodies(things, definitions, "BossBrain")
+    shun(stage, [*bodies(things, definitions), *stage.obstacles, Obstacle(start.x, start.y, 16)])
     return stage
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from apbridge.tune.player import Point
+from apbridge.tune.player import RADIUS, Point
 from apbridge.tune.terrain import Spot, Terrain
 from apbridge.wads.maps.actions import DOWN, Action, Kind
 
@@ -47,6 +47,10 @@ class Teleports:
             return None
         sector, thing = self._landings[choices[0]]
         if thing.skills & self._stage.skills != self._stage.skills or thing.height or not thing.single:
+            return None
+        if any(
+            each.is_within(RADIUS, thing.x, thing.y) for each in (*self._stage.barrels, *self._stage.brains)
+        ):
             return None
         return self._terrain.spot_near((thing.x, thing.y), self._stage.layout.heights[0][sector])
 

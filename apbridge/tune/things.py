@@ -10,7 +10,7 @@ from apbridge.wads.game.levels import Level
 from apbridge.wads.maps.actions import doom_action
 from apbridge.wads.maps.layout import Thing
 
-_BARRELS = ("ExplosiveBarrel", "Pod")
+BARRELS = ("ExplosiveBarrel", "Pod")
 _TOUGHEST_BARREL, _TOUGHEST_MONSTER = 100, 20_000
 _BOSSES = {
     **dict.fromkeys(("baronspecial", "e1m8special"), "baronofhell"),
@@ -42,10 +42,20 @@ def obstacles(
                     yield Obstacle(thing.x, thing.y, each.radius)
 
 
+def bodies(things: list[Thing], definitions: Definitions, *names: str) -> list[Obstacle]:
+    """The solid things of these kinds, or of any, even if they can be killed."""
+    actors = ((thing, definitions.actors.by_number.get(thing.number)) for thing in things)
+    return [
+        Obstacle(thing.x, thing.y, actor.radius)
+        for thing, actor in actors
+        if actor and actor.solid and (not names or actor.name in names)
+    ]
+
+
 def _can_be_killed(actor: Actor) -> bool:
     if actor.monster:
         return actor.shootable and actor.health <= _TOUGHEST_MONSTER
-    return actor.shootable and actor.name in _BARRELS and actor.health <= _TOUGHEST_BARREL
+    return actor.shootable and actor.name in BARRELS and actor.health <= _TOUGHEST_BARREL
 
 
 def is_transformed(actor: Actor, actors: Actors) -> bool:

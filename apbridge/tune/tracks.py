@@ -16,6 +16,9 @@ from apbridge.wads.maps.layout import Thing
 _SLOWEST, _FASTEST = 0.25, 60
 _MOST_STOPS = 2000
 _HAIR = 0.01
+_STRIDE = 16
+"""The engine cuts a faster move into steps of this length."""
+_TELEPORTS = (Kind.TELEPORT, Kind.LINE_TELEPORT)
 
 
 class _Contact(NamedTuple):
@@ -39,9 +42,13 @@ def track_of(stage: Stage, doll: Thing, bodies: Iterable[Obstacle]) -> Track | N
     contacts = [each for each in contacts if each.first < end]
     if end < 0 or len(contacts) > _MOST_STOPS:
         return None
-    crossings = _crossings(stage, contacts, start, heading, min(abs(belt), TRUE_RADIUS))
+    crossings = _crossings(stage, contacts, start, heading)
     points = {0.0, *(along for each in contacts for along in each[:2]), *(along for along, _ in crossings)}
-    track = Track(home, [], {}, is_open)
+    actions, last = stage.workings.actions, start + heading * min(end, 65536)
+    # A teleporter drops the other lines of its stride.
+    teleports = (along for along, line in crossings if line is not None and actions[line].kind in _TELEPORTS)
+    too_near = min(teleports, default=math.inf) - _STRIDE
+    track = Track(doll, (last.real, last.imag), home, [], {}, is_open)
     for along in sorted(each for each in points if 0 <= each < end):
         middle = start + heading * (along + _HAIR)
         touched = (stage.beside[each.line] for each in contacts if each.first <= along < each.last)
@@ -56,7 +63,7 @@ def track_of(stage: Stage, doll: Thing, bodies: Iterable[Obstacle]) -> Track | N
         met = (each for each in contacts if max(each.first, 0) == along)
         slants = any(not each.is_square and len(set(stage.beside[each.line])) > 1 for each in met)
         track.stops.append(Stop(along, sectors, slants=slants))
-        if any(stage.workings.actions[line].kind in (Kind.TELEPORT, Kind.LINE_TELEPORT) for line in lines):
+        if lines and along >= too_near:
             track.is_open = True
             break
         track.stops += (Stop(along, sectors, line) for line in lines)
@@ -66,7 +73,8 @@ def track_of(stage: Stage, doll: Thing, bodies: Iterable[Obstacle]) -> Track | N
 
 def _belt(stage: Stage, sector: int) -> complex | None:
     """0 for a plain floor, and None for one that does anything but carry steadily."""
-    if sector in stage.shunned or stage.workings.grounds[sector].drifts:
+    ground = stage.workings.grounds[sector]
+    if sector in stage.shunned or ground.drifts or ground.closes or ground.opens:
         return None
     belt = stage.workings.belts.get(stage.layout.sector_tags[sector] & 0xFFFF, 0)
     return belt if not belt or _SLOWEST <= abs(belt) <= _FASTEST else None
@@ -77,8 +85,14 @@ def _add_speeds(stage: Stage, track: Track, sectors: frozenset[int], heading: co
     for sector in sectors:
         if (belt := _belt(stage, sector)) is None or (belt and belt / abs(belt) != heading):
             return False
-        if belt:
+        if belt and sector not in track.speeds:
             track.speeds[sector] = abs(belt)
+            # Another conveyor could bring something into its way.
+            if any(
+                other and other / abs(other) != heading
+                for other in (_belt(stage, n) for n in stage.neighbours(sector))
+            ):
+                return False
     return True
 
 
@@ -117,7 +131,7 @@ def _end(
 
 
 def _crossings(
-    stage: Stage, contacts: list[_Contact], start: complex, heading: complex, stride: float
+    stage: Stage, contacts: list[_Contact], start: complex, heading: complex
 ) -> list[tuple[float, int | None]]:
     """Where the doll's middle passes each line. The line is None if it may or may not be set off."""
     crossings: list[tuple[float, int | None]] = []
@@ -128,11 +142,11 @@ def _crossings(
             continue
         along = a.real - a.imag * (b.real - a.real) / (b.imag - a.imag)
         before = start + heading * (along - 1)
-        is_one_way = action.kind in (Kind.TELEPORT, Kind.LINE_TELEPORT) or line in stage.workings.front_only
+        is_one_way = action.kind in _TELEPORTS or line in stage.workings.front_only
         if along >= 0 and not (is_one_way and stage.side_of(line, (before.real, before.imag))):
-            if first < along and along + stride <= last:
+            if first < along and along + _STRIDE <= last:
                 crossings.append((along, line))
-            elif first - stride <= along <= last:
+            elif first - _STRIDE <= along <= last:
                 crossings.append((max(min(along, first), 0), None))
     return crossings
 

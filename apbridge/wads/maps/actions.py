@@ -112,7 +112,9 @@ def doom_action(special: int, tag: int, family: str) -> Action | None:
 
 
 def is_for_monsters_too(special: int) -> bool:
-    """Of Boom's generalized lines."""
+    """Of the lines that move a sector as they are crossed."""
+    if special in (4, 10, 88):
+        return True
     if special >= 0x4000:
         return special & 0xC20 == 0x20
     return bool(special & 0x80) if special >= 0x3C00 else 0x2F80 <= special < 0x3800 and bool(special & 0x20)

@@ -64,6 +64,8 @@ class Ground(NamedTuple):
     exits: bool = False
     closes: bool = False
     """By itself, 30 seconds into the level."""
+    opens: bool = False
+    """By itself, after five minutes."""
 
 
 @dataclass(slots=True)
@@ -79,6 +81,7 @@ class Workings:
     with_special: set[int] = field(default_factory=set)
     passing_use: set[int] = field(default_factory=set)
     """Switches through which a press goes on to the next."""
+    for_monsters_too: set[int] = field(default_factory=set)
     front_only: set[int] = field(default_factory=set)
     grounds: list[Ground] = field(default_factory=list)
     flats: list[str] = field(default_factory=list)
@@ -224,8 +227,10 @@ class _Reader:
         workings.with_special.add(line)
         if action := doom_action(special, tag, family):
             workings.actions[line] = action
-            if action.trigger is Trigger.WALK and not action.wait and is_for_monsters_too(special):
-                workings.stray_actions.append((action, line))
+            if action.trigger is Trigger.WALK and is_for_monsters_too(special):
+                workings.for_monsters_too.add(line)
+                if not action.wait:
+                    workings.stray_actions.append((action, line))
         elif special in _DOOM_3D_FLOORS:
             workings.odd_tags[tag] = "3D floors"
         elif special in (333, 335):
@@ -316,7 +321,8 @@ def _ground(special: int, numbering: str) -> Ground:
         damage = math.inf if special & 0x1000 else _DOOM_DAMAGE.get(kind, 0)
         drifts, exits, closes = kind in (15, 20), kind == 11, kind == 10
     is_windy = drifts and 40 <= kind <= 51
-    return Ground(max(damage, (0, 5, 10, 20)[bits & 3]), IN_WIND if is_windy else int(drifts), exits, closes)
+    damage, opens = max(damage, (0, 5, 10, 20)[bits & 3]), kind == (78 if numbering == "zdoom" else 14)
+    return Ground(damage, IN_WIND if is_windy else int(drifts), exits, closes, opens)
 
 
 @lru_cache(4096)
