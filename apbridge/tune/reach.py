@@ -92,7 +92,7 @@ class Reach:
 
     def _press(self, spot: Spot, target: Point, line: int) -> Aim | None:
         (x, y), workings = spot.point, self._stage.workings
-        if (through := self._sight(spot.point, target, line)) is None:
+        if self._is_on_a_line(spot) or (through := self._sight(spot.point, target, line)) is None:
             return None
         before = tuple(each for _, each in through if self._takes_press(each, spot.point))
         for each in before:
@@ -110,6 +110,16 @@ class Reach:
             if any(each in workings.actions and self._takes_press(each, spot.point) for each in behind):
                 return None
         return Aim(spot, target, through, tuple(each for each in before if each in workings.actions))
+
+    def _is_on_a_line(self, spot: Spot) -> bool:
+        """Whether nobody could stand there and be sure not to cross one that walking sets off."""
+        (x, y), side_of = spot.point, self._stage.side_of
+        return any(
+            side_of(line, (x + a, y + b)) != side
+            for line, side in self._space.footings[spot.run].sides
+            for a in (-1, 1)
+            for b in (-1, 1)
+        )
 
     def can_press(self, aim: Aim, state: Heights) -> bool:
         return all(top > bottom for bottom, top in (self._opening(line, state) for _, line in aim.through))
@@ -252,7 +262,9 @@ class Reach:
                 point = space.nearest_in(run, x)
                 if (through := self._sight(point, target, line)) is None:
                     angles.remove(angle)
-                elif not any(self._takes_shot(each) for _, each in through):
+                elif not (
+                    any(self._takes_shot(each) for _, each in through) or self._is_on_a_line(Spot(point, run))
+                ):
                     counts[area] += 1
                     if line is None:
                         yield Aim(Spot(point, run), target, through)

@@ -405,3 +405,15 @@ QUIRKS |= {
     "a shot that its target stops": two_targets(FREE, 64),
     "a shot that goes on to shut the way": two_targets(NO_ROUTE, 0),
 }
+
+
+def switch_past_a_trap(needs, at):
+    """A line that shuts the way for good lies before the switch, just out of reach of it or within it."""
+    boxes = Box(-256, 0), door(512, tag=1), Box(900, 916, ceiling=72, tag=2)
+    return hall(needs, *boxes, lines=[Line(-256, 103, 1), Line(at, 110, 2)])
+
+
+QUIRKS |= {
+    "a switch that can be pressed short of a trap": switch_past_a_trap(FREE, -208),
+    "a switch that can be pressed only from past a trap": switch_past_a_trap(NO_ROUTE, -190),
+}

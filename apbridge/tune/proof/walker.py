@@ -106,6 +106,11 @@ class Walker:
             return
         self._run()
         self._stay(self._legs.zero + opens if opens else 0)
+        if isinstance(opening, Switch):
+            # From a lift, a switch may be within reach for only a moment.
+            rise = engine.z - self._footings[opening.start.run].top(step.scene.at(step.time, state))
+            if (abs(rise) if opening.is_shot else rise) > 2 * STEP:
+                raise Stumble(len(self._steps) - 1, "came too late")
         if isinstance(opening, Switch) and opening.is_shot:
             self._legs.halt()
             height = self._openings.reach.shot_height(
@@ -116,8 +121,6 @@ class Walker:
                 engine.shoot(opening.aim.target, height - engine.z - GUN_HEIGHT)
                 engine.wait(_SHOT_DELAY if opening.line is not None else _SHOT_TICS)
         elif isinstance(opening, Switch):
-            if engine.z > self._footings[opening.start.run].top(step.scene.at(step.time, state)) + 2 * STEP:
-                raise Stumble(len(self._steps) - 1, "came too late")
             engine.press(opening.aim.target)
         elif isinstance(opening, Vigil):
             self._stay(engine.tic + self._manner.delay * step.outcome.scene.until)
