@@ -1,5 +1,6 @@
 """A proof is worth something only if it refuses what is false, so these break the solver's rules."""
 
+import struct
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -8,10 +9,12 @@ import pytest
 
 from apbridge.tune import TuneError, leaps, ledges, locks, races, space, steps, terrain, workers
 from apbridge.tune.proof import engine, prover
+from apbridge.tune.proof.arena import arena
 from apbridge.tune.solver import Job
+from apbridge.tune.staging import make_stage
 from tests.harness import wait_for
 from tests.tune.cases import BLUE, CASES, FREE, RED, locked
-from tests.tune.conftest import needs_of
+from tests.tune.conftest import needs_of, opened
 from tests.tune.mazes import maze
 from tests.wads.build import wad
 
@@ -113,3 +116,22 @@ def test_a_walker_that_never_lands_gives_up(solved, monkeypatch):
     monkeypatch.setattr(engine.Engine, "_act", act)
     monkeypatch.setattr(prover, "_ROUNDS", 1)
     assert "found no footing" in solved(CASES["a door"], prove=True).stumbles[0]
+
+
+@pytest.mark.parametrize(
+    ("words", "is_given"),
+    [
+        ((2, 1, 6, 9, 0, 1, -1, 0, -1), True),
+        ((2, 1, 6, 9, 0, 1, -1, 2, -1), False),
+        ((2, 1, 6, 90, 0, 1, -1), False),
+        ((200, 100, 6, 9, 0, 1, -1, 0, -1), False),
+    ],
+    ids=["whole", "a block with no 0", "a block past the end", "too few blocks"],
+)
+def test_the_engine_gets_a_blockmap_only_if_it_would_see_every_line(tmp_path, monkeypatch, words, is_given):
+    blockmap = struct.pack(f"<{2 + len(words)}h", -1234, -4321, *words)
+    case = CASES["a door"]
+    lumps = [*case.plan.lumps(case.name), ("REJECT", b""), ("BLOCKMAP", blockmap)]
+    monkeypatch.setattr(case.plan, "lumps", lambda _: lumps)
+    with opened(case, tmp_path) as (_, map, setting):
+        assert (blockmap in arena(make_stage(map, setting), [], map, "doom")) == is_given

@@ -89,7 +89,8 @@ def _map(stage: Stage, lumps: MapLumps, things: list[Thing]) -> list[tuple[str, 
             for thing in things
         )
         return [(MAP, b""), ("TEXTMAP", text.encode("utf-8", "replace")), ("ENDMAP", b"")]
-    data = {name: lumps.read(name) for name in (*_BINARY_LUMPS, "REJECT", "BLOCKMAP")}
+    data = {name: lumps.read(name) for name in (*_BINARY_LUMPS, "REJECT")}
+    data["BLOCKMAP"] = _usable(lumps.read("BLOCKMAP"))
     if "BEHAVIOR" in lumps.lumps:
         rows = (
             struct.pack("<H5hH6x", t.tid, int(t.x), int(t.y), 0, t.angle, t.number, 0x7E7) for t in things
@@ -103,6 +104,18 @@ def _map(stage: Stage, lumps: MapLumps, things: list[Thing]) -> list[tuple[str, 
         rows = (struct.pack("<5h", int(t.x), int(t.y), t.angle, t.number, 7) for t in things)
         data |= {"THINGS": b"".join(rows), "LINEDEFS": bytes(lines)}
     return [(MAP, b""), *data.items()]
+
+
+def _usable(blockmap: bytes) -> bytes:
+    """Empty, so that the engine makes its own, wherever GZDoom would.
+
+    Some node builders leave out the 0 that starts each block. ViZDoom would then lose the block's first line.
+    """
+    words = struct.unpack_from(f"<{len(blockmap) // 2}H", blockmap)
+    blocks = words[2] * words[3] if len(words) > 4 else 0
+    starts = words[4 : 4 + blocks]
+    is_sound = 0 < blocks == len(starts) and all(words[start : start + 1] == (0,) for start in starts)
+    return blockmap if is_sound else b""
 
 
 def _wad(lumps: list[tuple[str, bytes]]) -> bytes:
