@@ -25,8 +25,7 @@ def prefix(tmp_path_factory):
 def wine(prefix):
     """Afterwards nothing is running, and no game or service is left."""
     yield prefix
-    prefix.inside("end_all_but_wine")
-    prefix.end_programs_started()
+    prefix.restart()
     for journal in prefix.data.glob("logs/*"):
         print(journal.name, journal.read_text("utf-8", "replace"), sep="\n")
     (prefix.stand_ins / "task.xml").unlink(missing_ok=True)

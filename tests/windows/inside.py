@@ -10,8 +10,6 @@ import time
 import winreg
 from contextlib import suppress
 
-import psutil
-
 _HKCU = winreg.HKEY_CURRENT_USER
 _WM_SETTEXT, _WM_COMMAND = 0xC, 0x111
 _user = ctypes.windll.user32
@@ -85,18 +83,6 @@ def wait_for_setup():
     while mutex := kernel.OpenMutexW(synchronize, False, "apbridge-setup"):
         kernel.CloseHandle(mutex)
         time.sleep(0.1)
-
-
-def end_all_but_wine():
-    others = [
-        process
-        for process in psutil.process_iter(["cmdline"])
-        if process.pid != os.getpid() and "\\windows\\" not in (process.info["cmdline"] or [""])[0].lower()
-    ]
-    for process in others:
-        with suppress(psutil.Error):
-            process.kill()
-    psutil.wait_procs(others, 60)
 
 
 if __name__ == "__main__":

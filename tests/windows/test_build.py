@@ -114,7 +114,7 @@ def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, sta
     stage.world = World("7", "Tiny", {1: marine})
     room = Room(stage.world)
     room.slot_data = logic.slot_data
-    authority = trustme.CA()
+    authority = trustme.CA(key_type=trustme.KeyType.RSA)  # Wine refuses about one ECDSA signature in 128
     installed.inside("trust", authority.cert_pem.bytes().decode())
     tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     authority.issue_cert("localhost").configure_cert(tls)  # Wine matches no IP address in a certificate
@@ -126,6 +126,7 @@ def test_service_tracks_and_runs_an_adapter_for_a_room_behind_tls(installed, sta
     (installed.data / "config.toml").write_text(settings)
     installed.apbridge("service", "install", "--dir", stage.dir)
     eventually(stage.lump.exists)
+    stage.callback(lambda: print((stage.dir / "logs/apbridge.log").read_text("utf-8")))  # for a failure
     stage.start_game(server=f"localhost:{stage.port}")
     expected = logic.tracker(apworld).reach(dict.fromkeys(marine.starts_with, 1))
     assert expected

@@ -95,9 +95,7 @@ class Wine:
 
     def boot(self):
         self.drive.parent.mkdir()
-        # Should the tests be killed, the server ends by itself a minute after its last program.
-        self._quietly("wineserver", "--persistent=60").check_returncode()
-        self._quietly("wine", "winecfg", "-v", "win10").check_returncode()
+        self._start_services()
         for link in filter(Path.is_symlink, list(self.home.iterdir())):  # Downloads and others lead to HOME
             link.unlink()
             link.mkdir()
@@ -112,11 +110,13 @@ class Wine:
     def close(self):
         self._quietly("wineserver", "--kill")
         self._quietly("wineserver", "--wait")
-        self.end_programs_started()
-
-    def end_programs_started(self):
         while self._processes:
             self._processes.pop().close()
+
+    def restart(self):
+        """Ends every program, and keeps the registry. One that ends the others from within may die too."""
+        self.close()
+        self._start_services()
 
     def start(self, program, *arguments, cwd=None, **variables):
         words = [
@@ -158,6 +158,11 @@ class Wine:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(launcher + f'#!"{python}"\n'.encode() + script.getvalue())
         return path
+
+    def _start_services(self):
+        # Should the tests be killed, the server ends by itself a minute after its last program.
+        self._quietly("wineserver", "--persistent=60").check_returncode()
+        self._quietly("wine", "winecfg", "-v", "win10").check_returncode()
 
     def _quietly(self, *line):
         """For what leaves Wine's own services running."""
