@@ -91,20 +91,26 @@ def write_privately(path: Path, data: bytes) -> None:
 
 
 def _try_lock(descriptor: int) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
+    if sys.platform == "win32":
+        import msvcrt
+        from threading import get_native_id
 
+        try:
             os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
             msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
+        except PermissionError:
+            return False
+        except OSError:
+            # Wine gives an earlier failure's reason. Where locks do not work, a byte of our own fails too.
+            os.lseek(descriptor, _LOCKED_BYTE + get_native_id(), os.SEEK_SET)
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            msvcrt.locking(descriptor, msvcrt.LK_UNLCK, 1)
+            return False
+    else:
+        import fcntl
 
+        try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError as error:
-        if error.errno:
-            raise
-        return False  # Wine gives no reason
+        except (BlockingIOError, PermissionError):
+            return False
     return True

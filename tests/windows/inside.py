@@ -85,5 +85,15 @@ def wait_for_setup():
         time.sleep(0.1)
 
 
+def is_held_lock_seen(path, old_errno):
+    from apbridge.folder import Taken, locked
+
+    with locked(path), suppress(Taken):
+        ctypes.cdll.ucrtbase._set_errno(old_errno)
+        with locked(path):
+            return False
+    return True
+
+
 if __name__ == "__main__":
     print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))

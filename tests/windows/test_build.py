@@ -1,3 +1,4 @@
+import errno
 import os
 import re
 import runpy
@@ -70,6 +71,11 @@ def test_licences_are_carried(installed):
 def test_launcher_without_its_runtime_says_so(wine, tmp_path):
     alone = Path(shutil.copy(wine.portable / "apbridge.exe", tmp_path))
     assert "extract the whole zip" in wine.run(alone, status=1)
+
+
+def test_held_lock_is_no_error_whatever_failed_before(wine, tmp_path):
+    for old_errno in (0, errno.EINVAL, errno.ENOENT):
+        assert wine.inside("is_held_lock_seen", windows_path(tmp_path / "lock"), old_errno) is True
 
 
 def test_authors_commands_write_what_they_write_on_linux(installed, tmp_path):

@@ -7,6 +7,7 @@ import select
 import subprocess
 import time
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import distlib
@@ -26,6 +27,14 @@ def windows_path(path):
     """Drive C: for what lies in a prefix, and else Z:, which is Linux's root."""
     _, in_prefix, rest = str(path).partition("/drive_c")
     return ("C:" + rest if in_prefix else f"Z:{path}").replace("/", "\\")
+
+
+@cache
+def _wine():
+    """Debian's Wine now and then fails to start a process, when a random heap covers a page that it needs."""
+    fixed_addresses = ["setarch", "--addr-no-randomize"]
+    is_allowed = not subprocess.run([*fixed_addresses, "true"], capture_output=True).returncode
+    return (*fixed_addresses, "wine") if is_allowed else ("wine",)
 
 
 def eventually(condition, **options):
@@ -114,7 +123,7 @@ class Wine:
             self._processes.pop().close()
 
     def restart(self):
-        """Ends every program, and keeps the registry. One that ends the others from within may die too."""
+        """Ends every program, and keeps the registry."""
         self.close()
         self._start_services()
 
@@ -122,7 +131,7 @@ class Wine:
         words = [
             windows_path(word) if isinstance(word, Path) else str(word) for word in (program, *arguments)
         ]
-        process = Process(["wine", *words], env=self._environment | variables, cwd=cwd or self.home)
+        process = Process([*_wine(), *words], env=self._environment | variables, cwd=cwd or self.home)
         self._processes.append(process)
         return process
 
@@ -162,7 +171,7 @@ class Wine:
     def _start_services(self):
         # Should the tests be killed, the server ends by itself a minute after its last program.
         self._quietly("wineserver", "--persistent=60").check_returncode()
-        self._quietly("wine", "winecfg", "-v", "win10").check_returncode()
+        self._quietly(*_wine(), "winecfg", "-v", "win10").check_returncode()
 
     def _quietly(self, *line):
         """For what leaves Wine's own services running."""
