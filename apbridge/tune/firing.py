@@ -31,8 +31,7 @@ class Firing:
         outcome: Outcome | None = Outcome(scene)
         for line, side in crossed:
             action = self._openings.actions[line]
-            is_teleport = action.kind in (Kind.TELEPORT, Kind.LINE_TELEPORT)
-            if outcome is None or (side and (is_teleport or line in self._stage.workings.front_only)):
+            if outcome is None or (side and (action.teleports or line in self._stage.workings.front_only)):
                 continue
             later = self._set_off(action, line, point, outcome.scene, time, before)
             if later and outcome[1:] != (None, False):

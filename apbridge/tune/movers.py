@@ -151,7 +151,8 @@ class Movers:
         count = self._stage.count
         if (slot < count) != (way == UP) or "compat_floormove" in self._stage.flags or not math.isfinite(end):
             return end
-        return min(end, state[slot + count]) if slot < count else max(end, state[slot - count])
+        limit = state[self._stage.opposite_slot(slot)]
+        return min(end, limit) if slot < count else max(end, limit)
 
     def _motion(self, slot: int, now: float, way: int, speed: float, wait: int, *stops: float) -> Motion:
         if not all(map(math.isfinite, (now, *stops))):

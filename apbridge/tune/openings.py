@@ -169,7 +169,7 @@ class Openings:
                 if not action.repeats and is_alone and self._has_one_result(action, line):
                     action = replace(action, repeats=True)
                 actions[line] = action
-            elif action.kind in (Kind.TELEPORT, Kind.LINE_TELEPORT, Kind.EXIT, Kind.UNKNOWN):
+            elif action.teleports or action.kind in (Kind.EXIT, Kind.UNKNOWN):
                 actions[line] = action
         return actions
 

@@ -9,7 +9,7 @@ from apbridge.tune.player import GUN_HEIGHT, HEIGHT, PICKUP_BELOW, RADIUS, USE_R
 from apbridge.tune.space import SPACING
 from apbridge.tune.stage import Heights, Pickup
 from apbridge.tune.terrain import Spot, Terrain
-from apbridge.wads.maps.actions import Kind, Trigger
+from apbridge.wads.maps.actions import Trigger
 from apbridge.wads.maps.layout import Thing
 
 _BLOCK = 128
@@ -128,8 +128,7 @@ class Reach:
         x1, y1, x2, y2 = self._stage.segments[line]
         facing = math.atan2(x1 - x2, y2 - y1)
         has_back = None not in self._stage.beside[line] and line not in self._stage.workings.front_only
-        is_teleport = self._stage.workings.actions[line].kind in (Kind.TELEPORT, Kind.LINE_TELEPORT)
-        turns = (0, math.pi) if has_back and not is_teleport else (0,)
+        turns = (0, math.pi) if has_back and not self._stage.workings.actions[line].teleports else (0,)
         angles = [facing + turn + n * math.pi / 14 for turn in turns for n in range(-5, 6)]
         return self._shots(((x1 + x2) / 2, (y1 + y2) / 2), angles, line)
 

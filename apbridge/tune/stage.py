@@ -209,7 +209,7 @@ class Stage:
                 yield back if front == sector else front
 
     def sectors_of(self, action: Action, line: int | None) -> Sequence[int]:
-        if action.kind in (Kind.TELEPORT, Kind.LINE_TELEPORT, Kind.EXIT):
+        if action.teleports or action.kind is Kind.EXIT:
             return ()
         if action.tag:
             return self.tagged.get(action.tag, ())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from apbridge.tune.player import FULL_HEALTH
+from apbridge.tune.player import FULL_HEALTH, HEIGHT, TRUE_RADIUS
 from apbridge.tune.shunning import shun
 from apbridge.tune.stage import Obstacle, Stage
 from apbridge.tune.things import BARRELS, bodies, bosses, is_transformed, obstacles
@@ -78,7 +78,7 @@ def _oddities(library: Library, definitions: Definitions) -> Iterator[str]:
     if not {"levelpostprocessor", "levelcompatibility"}.isdisjoint(definitions.actors.parents.values()):
         yield "ZScript that changes maps"
     player = definitions.actors.by_name["doomplayer"]
-    if (player.radius, player.height) != (16, 56):
+    if (player.radius, player.height) != (TRUE_RADIUS, HEIGHT):
         yield "a player of another size"
 
 
@@ -104,7 +104,7 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
     stage.is_heretic = definitions.family == "heretic"
     stage.landings = [thing for thing in things if thing.number in _LANDINGS]
     stage.dolls = [doll for doll in starts[:-1] if (doll.x, doll.y) != (start.x, start.y)]
-    stage.obstacles = [Obstacle(doll.x, doll.y, 16) for doll in stage.dolls]
+    stage.obstacles = [Obstacle(doll.x, doll.y, TRUE_RADIUS) for doll in stage.dolls]
     stage.obstacles += obstacles(things, workings.dormant, definitions)
     found = list(bosses(level, things, workings.dormant, definitions, setting.skills))
     stage.bosses = list(filter(None, found))
@@ -118,7 +118,7 @@ def make_stage(lumps: MapLumps, setting: Setting) -> Stage:
     workings.grounds = [each._replace(damage=each.damage * setting.frailty) for each in workings.grounds]
     stage.barrels = bodies(things, definitions, *BARRELS)
     stage.brains = bodies(things, definitions, "BossBrain")
-    shun(stage, [*bodies(things, definitions), *stage.obstacles, Obstacle(start.x, start.y, 16)])
+    shun(stage, [*bodies(things, definitions), *stage.obstacles, Obstacle(start.x, start.y, TRUE_RADIUS)])
     return stage
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from apbridge.tune.player import TRUE_RADIUS
 from apbridge.tune.stage import Obstacle, Segment, Stage, Stop, Track
-from apbridge.wads.maps.actions import Kind, Trigger
+from apbridge.wads.maps.actions import Trigger
 from apbridge.wads.maps.layout import Thing
 
 _SLOWEST, _FASTEST = 0.25, 60
@@ -18,7 +18,6 @@ _MOST_STOPS = 2000
 _HAIR = 0.01
 _STRIDE = 16
 """The engine cuts a faster move into steps of this length."""
-_TELEPORTS = (Kind.TELEPORT, Kind.LINE_TELEPORT)
 
 
 class _Contact(NamedTuple):
@@ -46,7 +45,7 @@ def track_of(stage: Stage, doll: Thing, bodies: Iterable[Obstacle]) -> Track | N
     points = {0.0, *(along for each in contacts for along in each[:2]), *(along for along, _ in crossings)}
     actions, last = stage.workings.actions, start + heading * min(end, 65536)
     # A teleporter drops the other lines of its stride.
-    teleports = (along for along, line in crossings if line is not None and actions[line].kind in _TELEPORTS)
+    teleports = (along for along, line in crossings if line is not None and actions[line].teleports)
     too_near = min(teleports, default=math.inf) - _STRIDE
     track = Track(doll, (last.real, last.imag), home, [], {}, is_open)
     for along in sorted(each for each in points if 0 <= each < end):
@@ -142,7 +141,7 @@ def _crossings(
             continue
         along = a.real - a.imag * (b.real - a.real) / (b.imag - a.imag)
         before = start + heading * (along - 1)
-        is_one_way = action.kind in _TELEPORTS or line in stage.workings.front_only
+        is_one_way = action.teleports or line in stage.workings.front_only
         if along >= 0 and not (is_one_way and stage.side_of(line, (before.real, before.imag))):
             if first < along and along + _STRIDE <= last:
                 crossings.append((along, line))

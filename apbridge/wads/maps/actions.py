@@ -95,6 +95,10 @@ class Action:
     """Boom's stairs that are built and taken down in turn."""
     any_flat: bool = False
 
+    @property
+    def teleports(self) -> bool:
+        return self.kind in (Kind.TELEPORT, Kind.LINE_TELEPORT)
+
 
 _WAYS = {"up": UP, "down": DOWN, "": 0}
 _TRIGGERS = {"W": Trigger.WALK, "S": Trigger.USE, "D": Trigger.USE, "G": Trigger.SHOOT}
