@@ -19,7 +19,7 @@ class Moonbase:
         self._files = list(map(logged_as, [self.wad, *[patch] * with_patch]))
         if not solo:
             stage.start_room(MoonbaseRoom(world))
-        self._solo, self._logic = solo, folder / "logic"
+        self._solo, self._with_patch, self._logic = solo, with_patch, folder / "logic"
         self.start()
 
     def start_bridge(self):
@@ -30,6 +30,8 @@ class Moonbase:
         self.start_bridge()
         stage.start_game(files=self._files, server="" if self._solo else None)
         stage.until(lambda: stage.bridge.status()["tracking"] and stage.bridge.status()["outlook"])
+        if self._with_patch:  # it is read beside the logic, and either may be done first
+            stage.until(lambda: stage.bridge.status()["go_mode"] is not None)
 
     def send(self, *names):
         """From further holes of Caddy's."""
